@@ -1,0 +1,1 @@
+"""Forewave: open earthquake early warning."""

@@ -1,0 +1,1 @@
+"""Topics, their messages, the Avro codec, and the Kafka shell around a stage."""

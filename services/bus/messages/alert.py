@@ -1,0 +1,78 @@
+"""The message on `alerts`. Each field is explained in schemas/alerts.avsc."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ..topic import Topic
+from .enums import Status
+
+Level = Literal["internal", "notification", "warning", "cancel"]
+Basis = Literal["source", "shaking", "onsite", "operator"]
+
+
+@dataclass(slots=True, kw_only=True)
+class DistanceForecast:
+    """The shaking expected at one distance from the epicentre. Interpolate linearly between rows."""
+
+    distance_km: float
+    intensity: float
+    s_travel_s: float
+
+
+@dataclass(slots=True, kw_only=True)
+class ShakingArea:
+    """A circle in which shaking is expected because it was seen at its centre."""
+
+    latitude: float
+    longitude: float
+    radius_km: float
+    intensity: float
+
+
+@dataclass(slots=True, kw_only=True)
+class PlaceForecast:
+    """What one configured place should expect."""
+
+    name: str
+    latitude: float
+    longitude: float
+    distance_km: float
+    intensity: float
+    s_arrival: float | None = None
+    lead_time_s: float | None = None
+
+
+@dataclass(slots=True, kw_only=True)
+class Alert:
+    """A decision to tell people about an earthquake, or to take that back."""
+
+    status: Status
+    feed: str
+    alert_id: str
+    event_id: str
+    sequence: int
+    issued_at: float
+    expires_at: float
+    level: Level
+    basis: Basis
+    reason: str
+    origin_time: float
+    latitude: float
+    longitude: float
+    depth_km: float | None = None
+    magnitude: float | None = None
+    magnitude_uncertainty: float | None = None
+    horizontal_uncertainty_km: float | None = None
+    station_count: int = 0
+    max_intensity: float = 1.0
+    radius_km: float = 0.0
+    blind_zone_km: float | None = None
+    nearest_place: str | None = None
+    by_distance: tuple[DistanceForecast, ...] = ()
+    shaking_areas: tuple[ShakingArea, ...] = ()
+    places: tuple[PlaceForecast, ...] = ()
+    references: tuple[str, ...] = ()
+    report_event_ids: tuple[str, ...] = ()
+
+
+ALERTS = Topic("alerts", Alert, key_field="event_id", partitions=1, retention_days=365)

@@ -1,0 +1,49 @@
+"""The pure core of a service: messages in, messages out, with no Kafka and no wall clock."""
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, Protocol
+
+MOST_FEEDS = 8
+
+
+class Stage(Protocol):
+    def handle(self, message: Any) -> Sequence[Any]:
+        """Take one message, and return those that follow from it at once. Never blocks."""
+
+    def settle(self) -> Sequence[Any]:
+        """Return what follows from all messages so far. Called when no more are waiting."""
+
+
+def feed_of(message: Any) -> Hashable:
+    return message.status, message.feed
+
+
+class PerFeed:
+    """Gives each feed a stage of its own, so that a test can never touch a real earthquake.
+
+    Beyond `MOST_FEEDS`, the test or exercise feed that has been quiet longest is forgotten.
+    """
+
+    def __init__(
+        self, make_stage: Callable[[], Stage], key: Callable[[Any], Hashable] = feed_of
+    ) -> None:
+        self._make_stage = make_stage
+        self._key = key
+        self._stages: dict[Hashable, Stage] = {}
+        self._forgettable: dict[Hashable, None] = {}  # least recently used first
+
+    def handle(self, message: Any) -> Sequence[Any]:
+        key = self._key(message)
+        stage = self._stages.get(key)
+        if stage is None:
+            stage = self._stages[key] = self._make_stage()
+        if message.status != "actual":
+            self._forgettable.pop(key, None)
+            self._forgettable[key] = None
+            if len(self._forgettable) > MOST_FEEDS:
+                oldest = next(iter(self._forgettable))
+                del self._forgettable[oldest], self._stages[oldest]
+        return stage.handle(message)
+
+    def settle(self) -> Sequence[Any]:
+        return [message for stage in self._stages.values() for message in stage.settle()]

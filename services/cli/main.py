@@ -1,0 +1,42 @@
+"""The entry point: finds the commands, and turns bad input into exit status 2."""
+
+import importlib
+import pkgutil
+import sys
+
+import click
+
+from ..errors import InputError
+from . import commands
+
+
+class _Commands(click.Group):
+    """Each module in `commands/` holds one `command`, named after the module."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{commands.__name__}.{cmd_name}").command
+        return command
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="forewave")
+def forewave() -> None:
+    """Open earthquake early warning.
+
+    \b
+    Example:
+      forewave demo
+    """
+
+
+def main() -> None:
+    try:
+        forewave(prog_name="forewave")
+    except InputError as error:
+        click.echo(f"forewave: {' '.join(str(error).splitlines())}", err=True)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""From reports to alerts, and from alerts to people."""

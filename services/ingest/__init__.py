@@ -1,0 +1,1 @@
+"""From sensors and files to raw packets."""

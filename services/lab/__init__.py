@@ -1,0 +1,1 @@
+"""Tools for recordings: replay, simulate, evaluate, tune."""

@@ -1,0 +1,1 @@
+"""From picks and ground motion to earthquake reports."""

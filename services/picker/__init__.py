@@ -1,0 +1,1 @@
+"""From raw packets to P-wave picks and one-second ground-motion summaries."""

@@ -1,0 +1,1 @@
+"""Geodesy, travel times, and magnitude and intensity relations. No I/O."""

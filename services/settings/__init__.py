@@ -1,0 +1,1 @@
+"""Settings: one module for each section, and `load.py` to read them."""

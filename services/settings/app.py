@@ -1,0 +1,7 @@
+"""The public app."""
+
+from .section import Section
+
+
+class AppSettings(Section):
+    pass

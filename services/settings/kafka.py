@@ -1,0 +1,7 @@
+"""How services reach Kafka."""
+
+from .section import Section
+
+
+class KafkaSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""How picks become earthquakes."""
+
+from .section import Section
+
+
+class LocatorSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""How waves are picked."""
+
+from .section import Section
+
+
+class PickerSettings(Section):
+    pass

@@ -1,0 +1,7 @@
+"""Who is told what."""
+
+from .section import Section
+
+
+class PolicySettings(Section):
+    pass

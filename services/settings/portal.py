@@ -1,0 +1,7 @@
+"""The API and the operators' console."""
+
+from .section import Section
+
+
+class PortalSettings(Section):
+    pass
