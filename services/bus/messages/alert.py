@@ -12,7 +12,7 @@ Basis = Literal["source", "shaking", "onsite", "operator"]
 
 @dataclass(slots=True, kw_only=True)
 class DistanceForecast:
-    """The shaking expected at one distance from the epicentre. Interpolate linearly between rows."""
+    """The shaking expected at one epicentral distance. Interpolate linearly between rows."""
 
     distance_km: float
     intensity: float
