@@ -1,0 +1,1 @@
+"""The formats in which other systems hear from us, and we from them. No I/O."""
