@@ -1,0 +1,69 @@
+"""What people are told, in each language of `languages/`."""
+
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..bus.messages.alert import Alert
+from ..bus.messages.notice import Notice
+from ..settings.region import Place
+
+FALLBACK_LANGUAGE = "en"
+
+PHRASES: dict[str, dict[str, Any]] = {
+    path.stem: tomllib.loads(path.read_text(encoding="utf-8"))
+    for path in sorted((Path(__file__).parent / "languages").glob("*.toml"))
+}
+LANGUAGES = tuple(PHRASES)
+
+
+@dataclass(frozen=True)
+class Words:
+    """Plain text. Whoever puts it in a page or a header must escape it."""
+
+    title: str
+    body: str
+    instruction: str = ""
+
+    @property
+    def text(self) -> str:
+        """All but the title, with what to do first."""
+        return f"{self.instruction} {self.body}".strip()
+
+
+def known_language(tag: str) -> str:
+    """The language in which to address someone who asked for, say, `hi-IN`."""
+    code = tag.strip().lower().replace("_", "-").partition("-")[0]
+    return code if code in PHRASES else FALLBACK_LANGUAGE
+
+
+def words_for(
+    message: Alert | Notice, language: str, places: Iterable[Place] = (), distant: bool = False
+) -> Words:
+    """`places` give the local names of towns. `distant` softens a warning."""
+    language = known_language(language)
+    if isinstance(message, Notice):
+        texts = {text.language: text for text in message.texts}
+        text = texts.get(language) or texts.get(FALLBACK_LANGUAGE) or message.texts[0]
+        return Words(text.title, text.body)
+    phrases = PHRASES[language]
+    chosen = phrases[_occasion(message, distant)]
+    sentences = [chosen["body"]]
+    if message.status == "actual" and message.level != "cancel":
+        if message.magnitude is not None and 0 < message.magnitude < 10:
+            magnitude = f"{message.magnitude:.1f}"
+            sentences.append(phrases["details"]["magnitude"].format(magnitude=magnitude))
+        if name := message.nearest_place:
+            local = next((p.names.get(language, name) for p in places if p.name == name), name)
+            sentences.append(phrases["details"]["place"].format(place=local[:100]))
+    return Words(chosen["title"], " ".join(sentences), chosen["instruction"])
+
+
+def _occasion(alert: Alert, distant: bool) -> str:
+    if alert.status == "test":
+        return "test"
+    if alert.status == "exercise":
+        return "drill_cancel" if alert.level == "cancel" else "drill"
+    return "distant" if distant and alert.level == "warning" else alert.level

@@ -1,0 +1,63 @@
+"""What a channel is: one way of reaching people, with its own consumer, threads and deadline."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..alerting.gate import Kind
+from ..bus.topic import Topic
+from .dispatch import Dispatch
+
+
+@dataclass(frozen=True)
+class ChannelContext:
+    """What the dispatcher lends a channel."""
+
+    publish: Callable[[Any], None]  # Puts a message on its topic, from any thread, without waiting.
+    lane: str = "a"
+    clock: Callable[[], float] = time.time
+
+
+class Channel(ABC):
+    """Only has to send. What may be sent, and that it is sent once, is settled before `send`."""
+
+    name: str
+    deadline_s: float
+    kinds: frozenset[Kind] = frozenset({"notification", "warning", "cancel"})
+    public = True  # False: the team alone, whom the stop switch does not concern.
+    receivers_drop_repeats = False  # True: twin lanes both send at once.
+    topics: tuple[Topic[Any], ...] = ()  # Further topics, whose messages go to `learn`.
+
+    def start(self, context: ChannelContext) -> None:  # noqa: B027
+        """Begin to connect. Must not wait for the other end, which may be down."""
+
+    def learn(self, message: Any) -> None:  # noqa: B027
+        """Take a message from one of `topics`. Their past comes before any `send` or `tick`."""
+
+    def tick(self) -> None:  # noqa: B027
+        """Called several times a second. Must not block."""
+
+    @abstractmethod
+    def send(self, dispatch: Dispatch) -> None:
+        """Deliver, record each result, and return when done or no longer `dispatch.wanted()`.
+
+        Each call has a thread of its own and may block. Calls overlap, so that a slow message
+        never holds up an urgent one; those about one event start in order.
+        """
+
+    def trouble(self) -> str | None:
+        """Why it could not deliver right now, if it knows."""
+        return None
+
+    def stop(self) -> None:  # noqa: B027
+        """Disconnect."""
+
+
+@dataclass(frozen=True)
+class ChannelOff:
+    """Stands for a channel that is not configured, so that the dispatcher can say so."""
+
+    name: str
+    setting: str  # The setting that would turn it on.

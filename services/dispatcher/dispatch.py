@@ -1,0 +1,88 @@
+"""One message on its way through one channel."""
+
+import time
+from collections.abc import Callable, Iterable
+
+from ..alerting.gate import Message, id_of, kind_of
+from ..bus.messages.alert import Alert
+from ..bus.messages.delivery import Delivery, DeliveryResult
+
+MOST_REACHED = 100
+_LONGEST_DETAIL = 300
+
+
+class Dispatch:
+    """What a channel is to send, for how long it may try, and where it records the results."""
+
+    def __init__(
+        self,
+        message: Message,
+        *,
+        channel: str,
+        deadline_s: float,
+        publish: Callable[[Delivery], None],
+        earlier: Iterable[Alert] = (),
+        reached: Iterable[str] = (),
+        why_stopped: Callable[[], str | None] = lambda: None,
+        lane: str = "a",
+        clock: Callable[[], float] = time.time,
+    ) -> None:
+        self.message = message
+        self.earlier = tuple(earlier)  # The alerts of this event that this channel has sent.
+        self.reached = set(reached)  # Who has it already, perhaps from a dispatcher that died.
+        self._channel = channel
+        self._publish = publish
+        self._why_stopped = why_stopped
+        self._lane = lane
+        self._clock = clock
+        self._deadline = time.monotonic() + deadline_s
+
+    @property
+    def alert(self) -> Alert:
+        """The message, for a channel that takes no notices."""
+        assert isinstance(self.message, Alert)
+        return self.message
+
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def why_unwanted(self) -> str | None:
+        """Why to give up: the deadline, expiry, a cancel, the stop switch or a shutdown."""
+        return self._why_stopped() or (None if self.seconds_left() else "the deadline passed")
+
+    def wanted(self) -> bool:
+        return self.why_unwanted() is None
+
+    def pause(self, seconds: float) -> bool:
+        """Wait before another try. Returns early, and False, once it is no longer wanted."""
+        until = time.monotonic() + seconds
+        while self.wanted():
+            if (left_s := until - time.monotonic()) <= 0:
+                return True
+            time.sleep(min(left_s, 0.02))
+        return False
+
+    def record(
+        self, recipient: str, result: DeliveryResult, detail: str = "", count: int = 1
+    ) -> None:
+        """Add to the delivery record, from any thread. Neither text may hold a secret."""
+        message = self.message
+        if result in ("sent", "acknowledged") and len(self.reached) < MOST_REACHED:
+            self.reached.add(recipient)
+        self._publish(
+            Delivery(
+                status=message.status,
+                feed=message.feed,
+                delivery_id=f"{self._channel}/{id_of(message)}/{recipient}/{result}",
+                message_id=id_of(message),
+                event_id=message.event_id if isinstance(message, Alert) else None,
+                kind=kind_of(message),
+                channel=self._channel,
+                recipient=recipient,
+                at=self._clock(),
+                result=result,
+                detail=detail[:_LONGEST_DETAIL],
+                count=count,
+                lane=self._lane,
+            )
+        )
