@@ -1,0 +1,137 @@
+"""Channels from a station table."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import TypeVar
+
+from ..errors import InputError
+from . import cells
+from .channels import Channel
+from .table import Row, read_table
+from .units import is_other_quantity, parse_units
+
+T = TypeVar("T")
+
+_BLANKS = ("", "-", "--", "n/a", "#n/a", "na", "nan", "null", "none")
+_NUMERIC = ("elevation_m", "sample_rate", "gain", "full_scale", "dip")
+
+
+def parse_csv(text: str, name: str, warnings: list[str]) -> list[tuple[Channel, float | None]]:
+    """Each row's channel, with its dip."""
+    rows = read_table(text, name, warnings)
+    mark = cells.decimal_mark(
+        (row.cells.get(column, "") for row in rows for column in ("latitude", "longitude")),
+        (row.cells.get(column, "") for row in rows for column in _NUMERIC),
+    )
+    channels = []
+    for row in rows:
+        reader = _RowReader(row, name, mark)
+        units = row.cells.get("units", "")
+        if is_other_quantity(units):
+            warnings.append(
+                f"row {row.number}: {reader.code('station')} {reader.code('channel')} is skipped: "
+                f"{units!r} is not acceleration or velocity"
+            )
+        else:
+            channels.append((reader.channel(), reader.optional("dip", reader.within(-90, 90))))
+    return channels
+
+
+class _RowReader:
+    def __init__(self, row: Row, name: str, mark: str | None) -> None:
+        self._row = row
+        self._where = f"{name}: row {row.number}"
+        self._mark = mark
+
+    def channel(self) -> Channel:
+        network, station, code = self.code("network"), self.code("station"), self.code("channel")
+        latitude = self.required("latitude", lambda text: cells.degrees(text, "NS"))
+        longitude = self.required("longitude", lambda text: cells.degrees(text, "EW"))
+        gain = self.required("gain", lambda text: cells.number(text, self._mark))
+        units = self.required("units", str)
+        if (unit := parse_units(units)) is None:
+            raise InputError(
+                f"{self._where}: units {units[:40]!r} of {network}.{station} {code} are unknown; "
+                "use m/s^2, cm/s^2, gal, g, m/s or nm/s"
+            )
+        start, end = self.optional("start", cells.time), self.optional("end", cells.time)
+        location = self.optional("location", _code) or ""
+        return Channel(
+            network=network,
+            station=station,
+            location=location.zfill(2) if location.isdigit() else location,
+            code=code,
+            latitude=latitude,
+            longitude=longitude,
+            elevation_m=self.optional("elevation_m", self.within(-13_000, 9_000)) or 0.0,
+            sample_rate_hz=self.optional("sample_rate", self.within(0, 1e6)) or None,
+            counts_per_unit=abs(gain) / unit[1],
+            quantity=unit[0],
+            vertical=False,
+            start_time=-math.inf if start is None else start,
+            end_time=math.inf if end is None else end,
+            full_scale_counts=self.optional("full_scale", self.within(1e-9, 1e15)),
+            muted=self.optional("muted", cells.yes_or_no) or False,
+            region=self.optional("region", _region),
+            serial=self.optional("serial", self._whole(0, 2**32 - 1)),
+            utc_offset_s=self.optional("utc_offset", cells.utc_offset_s),
+            slot=self.optional("slot", self._whole(1, 8)),
+            poll=self.optional("poll", _address),
+            allow=self.optional("allow", cells.networks) or (),
+            defined_at=f"row {self._row.number}",
+        )
+
+    def code(self, column: str) -> str:
+        return self.required(column, _code)
+
+    def required(self, column: str, parse: Callable[[str], T]) -> T:
+        text = self._row.cells.get(column, "")
+        if not text:
+            raise InputError(f"{self._where}: {column} is empty")
+        try:
+            return parse(text)
+        except ValueError as cause:
+            raise InputError(f"{self._where}: {column} {text[:40]!r} {cause}") from None
+
+    def optional(self, column: str, parse: Callable[[str], T]) -> T | None:
+        if self._row.cells.get(column, "").lower() in _BLANKS:
+            return None
+        return self.required(column, parse)
+
+    def within(self, low: float, high: float) -> Callable[[str], float]:
+        def parse(text: str) -> float:
+            value = cells.number(text, self._mark)
+            if not low <= value <= high:
+                raise ValueError(f"is not from {low:.10g} to {high:.10g}")
+            return value
+
+        return parse
+
+    def _whole(self, low: int, high: int) -> Callable[[str], int]:
+        def parse(text: str) -> int:
+            value = self.within(low, high)(text)
+            if not value.is_integer():
+                raise ValueError("is not a whole number")
+            return int(value)
+
+        return parse
+
+
+def _code(text: str) -> str:
+    code = re.sub(r"^(\d+)[.,]0$", r"\1", text).upper()
+    code = re.sub(r"^(U-D|N-S|E-W)", lambda match: match[0].replace("-", ""), code)
+    if not re.fullmatch(r"[A-Z0-9][A-Z0-9_-]{0,15}", code):
+        raise ValueError("is not a code of up to 16 letters and digits")
+    return code
+
+
+def _region(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_-]{1,40}", text):
+        raise ValueError("is not a name of up to 40 letters, digits, - and _")
+    return text
+
+
+def _address(text: str) -> str:
+    cells.host_and_port(text)
+    return text

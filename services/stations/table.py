@@ -1,0 +1,131 @@
+"""Finds the headings and rows in a station table, whatever the spreadsheet put around them."""
+
+import csv
+import io
+import re
+import unicodedata
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from ..errors import InputError
+
+REQUIRED = ("network", "station", "channel", "latitude", "longitude", "gain", "units")
+
+# Each column, with the other headings under which it is known (letters and digits only).
+_HEADINGS = {
+    "network": "net networkcode",
+    "station": "sta stationcode",
+    "location": "loc locationcode",
+    "channel": "cha chan channelcode",
+    "latitude": "lat latitudedeg",
+    "longitude": "lon long lng longitudedeg",
+    "elevation_m": "elevation elev elevm altitude altitudem",
+    "sample_rate": "sampleratehz samplingrate rate sps",
+    "gain": "sensitivity scale",
+    "units": "unit scaleunits",
+    "dip": "dipdeg",
+    "start": "starttime startdate",
+    "end": "endtime enddate",
+    "full_scale": "fullscalecounts",
+    "muted": "mute",
+    "region": "",
+    "serial": "serialnumber serialno",
+    "utc_offset": "",
+    "slot": "",
+    "poll": "",
+    "allow": "",
+}
+_COLUMNS = {
+    heading: column
+    for column, others in _HEADINGS.items()
+    for heading in (column.replace("_", ""), *others.split())
+}
+_SEPARATORS = ",;\t| "
+_MAX_TITLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int  # as the spreadsheet shows it
+    cells: dict[str, str]
+
+
+def read_table(text: str, name: str, warnings: list[str]) -> list[Row]:
+    """The rows under the headings, with their cells trimmed and keyed by column."""
+    lines = text.split("\n")
+    heading_index, separator = _find_headings(lines, name)
+    body = io.StringIO("\n".join(lines[heading_index:]))
+    records: list[list[str]] = []
+    try:
+        for record in csv.reader(body, delimiter=separator, skipinitialspace=True):
+            records.append([_trim(cell) for cell in record])
+    except csv.Error as error:
+        raise InputError(f"{name}: row {heading_index + len(records) + 1}: {error}") from None
+
+    columns = [_column(heading) for heading in records[0]]
+    _check_headings(records[0], columns, f"row {heading_index + 1}", name, warnings)
+    rows = []
+    for number, cells in enumerate(records[1:], start=heading_index + 2):
+        filled = [cell for cell in cells if cell]
+        if not filled or filled[0].startswith("#") or cells == records[0]:
+            continue
+        if any(cell.count(separator) >= len(REQUIRED) and "\n" in cell for cell in filled):
+            raise InputError(f"{name}: row {number}: a quotation mark is never closed")
+        if len(filled) <= 2 and not (cells[columns.index("station") :] or [""])[0].isalnum():
+            warnings.append(f"row {number}: skipped as a note: {filled[0][:40]!r}")
+            continue
+        if len(filled) == 1:
+            warnings.append(f"row {number}: skipped as a note: {filled[0][:40]!r}")
+            continue
+        if any(cells[len(columns) :]):
+            raise InputError(
+                f"{name}: row {number}: has more cells than there are headings; "
+                f"is there a {separator!r} inside a value?"
+            )
+        rows.append(Row(number, {c: cell for c, cell in zip(columns, cells, strict=False) if c}))
+    return rows
+
+
+def _trim(cell: str) -> str:
+    cell = unicodedata.normalize("NFKC", cell.replace("º", "°"))
+    cell = re.sub("[\u200b-\u200f\u2060\xad]", "", cell).strip()
+    cell = re.sub("[−–‐]", "-", cell)
+    # Two ways to make a spreadsheet keep 007 or +05:30 as text.
+    return re.sub(r"""^="(.*)"$|^'(.*?)'?$""", lambda match: match[1] or match[2] or "", cell)
+
+
+def _column(heading: str) -> str | None:
+    # A unit in brackets is dropped, except where it could change the meaning.
+    heading = re.sub(r"[(\[] *(m|hz|deg\w*|°[ne]?|utc|counts) *[)\]]", "", _trim(heading).lower())
+    return _COLUMNS.get(re.sub(r"[\W_]", "", heading))
+
+
+def _find_headings(lines: list[str], name: str) -> tuple[int, str]:
+    best = (0, 0, ",")
+    for index, line in enumerate(lines[:_MAX_TITLE_ROWS]):
+        for separator in _SEPARATORS:
+            found = len({_column(cell) for cell in line[:5000].split(separator)} & {*REQUIRED})
+            # Words in a title can look like headings that are separated by spaces.
+            if found > best[0] and (separator != " " or found == len(REQUIRED)):
+                best = (found, index, separator)
+        if best[0] == len(REQUIRED):
+            break
+    if best[0] < 2:
+        raise InputError(
+            f"{name}: not a station file: expected StationXML, or a table with the headings "
+            + ", ".join(REQUIRED)
+        )
+    return best[1], best[2]
+
+
+def _check_headings(
+    headings: list[str], columns: list[str | None], row: str, name: str, warnings: list[str]
+) -> None:
+    if missing := [column for column in REQUIRED if column not in columns]:
+        raise InputError(f"{name}: {row}: no column named {', '.join(missing)}")
+    for heading, column in zip(headings, columns, strict=True):
+        if column and columns.count(column) > 1:
+            raise InputError(f"{name}: {row}: two columns hold the {column}")
+        unused = [known for known in _HEADINGS if known not in columns]
+        if not column and (close := get_close_matches(heading.lower(), unused, 1, 0.75)):
+            warnings.append(f"{row}: column {heading!r} is ignored; did you mean {close[0]}?")

@@ -1,0 +1,52 @@
+"""Units of ground motion, however they are spelled."""
+
+import re
+import unicodedata
+
+from ..bus.messages.enums import Quantity
+
+STANDARD_GRAVITY_M_S2 = 9.80665
+
+_METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9}
+_NAMED: dict[str, tuple[Quantity, float]] = {
+    "g": ("acceleration", STANDARD_GRAVITY_M_S2),
+    "%g": ("acceleration", STANDARD_GRAVITY_M_S2 / 100),
+    "mg": ("acceleration", STANDARD_GRAVITY_M_S2 * 1e-3),
+    "ug": ("acceleration", STANDARD_GRAVITY_M_S2 * 1e-6),
+    "gal": ("acceleration", 1e-2),
+    "mgal": ("acceleration", 1e-5),
+    "ugal": ("acceleration", 1e-8),
+    "kine": ("velocity", 1e-2),
+}
+_SPELLINGS = (
+    (r"[\s()\[\]{}^*·⋅._]", ""),
+    ("−", "-"),
+    ("per", "/"),
+    ("^counts?/", ""),
+    ("met(er|re)s?", "m"),
+    ("sec(ond)?s?", "s"),
+    ("squared", "2"),
+    ("gals", "gal"),
+    ("centi", "c"),
+    ("milli", "m"),
+    ("micro|μ", "u"),
+    ("nano", "n"),
+)
+_NOT_GROUND_MOTION = frozenset(
+    ["v", "mv", "volt", "volts", "a", "ampere", "amperes", "pa", "hpa", "kpa", "mbar", "bar", "k", "c", "degc", "celsius", "%", "percent", "count", "counts", "m", "cm", "mm", "um", "nm", "rad", "rad/s", "rad/s2", "deg", "degree", "degrees", "t", "nt", "s", "m/m", "m3/m3", "strain", "unknown"]
+)
+
+
+def parse_units(text: str) -> tuple[Quantity, float] | None:
+    """What the unit measures, and its size in m/s^2 or m/s. None if it is neither."""
+    unit = unicodedata.normalize("NFKC", text).lower()
+    for pattern, plain in _SPELLINGS:
+        unit = re.sub(pattern, plain, unit)
+    if match := re.fullmatch(r"([cmun]?m)(?:(/s2|/s/s|/ss|s-2)|/s|s-1)", unit):
+        return ("acceleration" if match[2] else "velocity"), _METRES[match[1]]
+    return _NAMED.get(unit)
+
+
+def is_other_quantity(text: str) -> bool:
+    """Whether this is the unit of something else that stations record, such as pressure."""
+    return re.sub(r"[\s*^]", "", text.lower()) in _NOT_GROUND_MOTION
