@@ -1,0 +1,107 @@
+"""The Kafka shell around a pure stage."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from ..monitoring import metrics
+from ..monitoring.logs import Throttle
+from ..settings.model import Settings
+from .received import Received
+from .service import Service
+from .stage import Stage
+from .topic import Topic
+
+log = logging.getLogger(__name__)
+
+COMMIT_EVERY_S = 1.0
+HISTORY_STEP_S = 0.1
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """Where a stage stands among the topics."""
+
+    name: str  # with the lane, the name of its consumer group
+    make_stage: Callable[[Settings, str], Stage]
+    reads: tuple[Topic[Any], ...]
+    writes: tuple[Topic[Any], ...]
+    rewind_s: float  # how much of the past its state depends on
+
+
+class StageRunner:
+    """Feeds a stage and publishes what it returns. Nothing that the stage raises gets out."""
+
+    def __init__(self, service: Service, wiring: Wiring) -> None:
+        self._service = service
+        self._wiring = wiring
+        self._stage = wiring.make_stage(service.settings, service.lane)
+        self._used = False
+        self._throttle = Throttle()
+
+    def restart(self, history: Sequence[Received]) -> None:
+        """Rebuild the state from the recent past, settling about as often as it did live."""
+        if self._used:
+            self._stage = self._wiring.make_stage(self._service.settings, self._service.lane)
+            self._used = False
+        steps = groupby(history, lambda r: (r.sent_at // HISTORY_STEP_S, r.seen_before))
+        for _, step in steps:
+            self.process(list(step))
+
+    def process(self, batch: Sequence[Received]) -> None:
+        """Handle each message, then settle. What follows from messages seen before is not sent."""
+        self._used = True
+        began = time.perf_counter()
+        for received in batch:
+            try:
+                self._publish(self._stage.handle(received.message), received.seen_before)
+            except Exception as error:
+                self._report("handle")
+                if not received.seen_before:
+                    self._service.set_aside(received, repr(error))
+        try:
+            self._publish(self._stage.settle(), bool(batch) and all(r.seen_before for r in batch))
+        except Exception:
+            self._report("settle")
+        metrics.BATCH.observe(time.perf_counter() - began)
+
+    def _publish(self, messages: Sequence[Any], silent: bool) -> None:
+        for message in () if silent else messages:
+            try:
+                self._service.publish(message)
+            except (TypeError, ValueError, OverflowError):
+                self._report("encode")
+
+    def _report(self, step: str) -> None:
+        metrics.STAGE_ERRORS.labels(step).inc()
+        if self._throttle.allows(step):
+            log.exception("%s failed to %s", self._wiring.name, step)
+
+
+def run_stage(service: Service, wiring: Wiring) -> None:
+    """Run until the service is told to stop. Calls `service.started()`."""
+    group = f"{wiring.name}-{service.lane}"
+    # The reader comes first, so that the group forms while the stage compiles.
+    with service.reader(wiring.reads, group=group, rewind_s=wiring.rewind_s) as reader:
+        runner = StageRunner(service, wiring)
+        service.will_publish(wiring.writes)
+        rebuilt_for = 0
+        service.health.ready_when(wiring.name, lambda: rebuilt_for == reader.generation)
+        service.started()
+        next_commit = 0.0
+        while service.running:
+            batch = reader.poll()
+            if reader.caught_up and rebuilt_for != reader.generation:
+                runner.restart(batch)
+                rebuilt_for = reader.generation
+            elif batch:
+                runner.process(batch)
+            # An input counts as dealt with only once Kafka has all that followed from it.
+            if time.monotonic() >= next_commit and service.publisher.flush(0.005):
+                reader.commit()
+                next_commit = time.monotonic() + COMMIT_EVERY_S
+        if service.publisher.flush(3):
+            reader.commit()

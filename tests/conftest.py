@@ -1,0 +1,7 @@
+"""Loads the fixtures of every server in tests/servers/."""
+
+from pathlib import Path
+
+pytest_plugins = [
+    f"tests.servers.{path.stem}" for path in sorted(Path(__file__).parent.glob("servers/[!_]*.py"))
+]
