@@ -4,13 +4,13 @@ In the catalogue form origins and magnitudes sit inside their event. In the real
 PRESTo and SeisComP's sceewlog send, they stand beside it.
 """
 
-import re
 from collections.abc import Iterable, Sequence
 
 from lxml import etree
 
 from ..bus.messages.alert import Alert
 from ..bus.messages.report import Report
+from .ids import plain_id
 from .xml_tree import Element, add, add_known, to_bytes, utc_text
 
 FOREWAVE_NS = "urn:forewave:quakeml:1"
@@ -19,8 +19,8 @@ KM_PER_DEGREE = 111.195
 
 
 def resource_id(authority: str, *path: object) -> str:
-    """An id such as smi:forewave/event/x. Bytes that QuakeML forbids are written as ~hex."""
-    return "/".join([f"smi:{authority}", *(_escaped(str(part)) for part in path)])
+    """An id such as smi:forewave/event/x."""
+    return "/".join([f"smi:{authority}", *(plain_id(str(part)) for part in path)])
 
 
 def catalogue_document(
@@ -57,10 +57,6 @@ def heartbeat_document(sender: str, time: float) -> bytes:
     beat = etree.Element(f"{{{HEARTBEAT_NS}}}hb", nsmap={None: HEARTBEAT_NS})
     beat.attrib.update({"originator": sender, "sender": sender, "timestamp": utc_text(time)})
     return to_bytes(beat)
-
-
-def _escaped(text: str) -> str:
-    return re.sub(r"[^A-Za-z0-9._-]", lambda found: "~" + found[0].encode().hex("~"), text)
 
 
 def _document(variant: str, public_id: str) -> tuple[Element, Element]:

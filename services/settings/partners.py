@@ -20,8 +20,10 @@ Level = Literal["internal", "notification", "warning"]
 class Subscriber(Section):
     levels: tuple[Level, ...] = Field(default=("notification", "warning"), min_length=1)
     """The alerts that it gets. A cancel follows any of them."""
-    statuses: tuple[Status, ...] = Field(default=("actual",), min_length=1)
-    """Add "exercise" for drills and "test" for replays, if the receiver tells them apart."""
+    drills: bool = False
+    """Send drills too. Set it only if the receiver reads the status."""
+    deadline_s: float = Field(default=60.0, ge=1, le=600)
+    """How long to keep trying, unless the alert expires first."""
 
 
 class Webhook(Subscriber):
@@ -49,6 +51,8 @@ class Webhook(Subscriber):
             usable = False
         if not usable:
             raise ValueError('secret must be "whsec_" and 24 to 64 random bytes in base64')
+        if self.url.username or self.url.password:
+            raise ValueError("url must hold no password: the signature tells who is calling")
         if self.url.scheme == "http" and not (self.allow_http or _is_loopback(self.url.host)):
             raise ValueError("url must be https; on a private network, set allow_http = true")
         return self
@@ -108,8 +112,10 @@ class Source(Section):
 class CapSettings(Section):
     sender_name: str = Field(default="Forewave", min_length=1, max_length=200)
     """The issuing authority, as people should read it."""
-    statuses: tuple[Status, ...] = Field(default=("actual", "exercise"), min_length=1)
-    """Which alerts the feed lists. Add "test" to show replays."""
+    enabled: bool = True
+    """Publish public alerts as CAP."""
+    drills: bool = True
+    """Publish drills too, with the status Exercise."""
     keep_hours: float = Field(default=48.0, ge=1, le=24 * 31)
     """How long a document stays in the feed."""
 
@@ -125,6 +131,12 @@ class PartnerSettings(Section):
     """Brokers to which alerts are sent as QuakeML-RT, by name."""
     sources: dict[Name, Source] = {}
     """Other warning systems whose reports are taken, by name."""
+    heartbeat_needs: tuple[Literal["ingest", "picker", "locator"], ...] = (
+        "ingest",
+        "picker",
+        "locator",
+    )
+    """Partners get heartbeats only while these work. Empty it if you only relay others' reports."""
     oldest_origin_s: float = Field(default=120.0, ge=10, le=600)
     """Another system's report of an earthquake that began longer ago is refused."""
 

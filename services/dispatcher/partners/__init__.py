@@ -1,0 +1,26 @@
+"""The channels to other systems, and the way in for their reports over STOMP."""
+
+from ...settings.model import Settings
+from ..channel import Channel, ChannelOff
+from .cap_channel import CapChannel
+from .chain_watch import ChainWatch
+from .stomp_input import StompInput
+from .stomp_output import StompOutputChannel
+from .webhook import WebhookChannel
+
+
+def channels(settings: Settings) -> list[Channel | ChannelOff]:
+    """One channel for each address, so that none waits for another."""
+    partners = settings.partners
+    chain = ChainWatch(partners.heartbeat_needs)
+    cap = [CapChannel(settings)] if partners.cap.enabled else []
+    webhooks = [WebhookChannel(name, settings, chain) for name in partners.webhooks]
+    outputs = [StompOutputChannel(name, partners, chain) for name in partners.stomp]
+    inputs = [StompInput(name, partners) for name, s in partners.sources.items() if s.stomp]
+    return [
+        chain,
+        *(cap or [ChannelOff("cap", "partners.cap.enabled")]),
+        *(webhooks or [ChannelOff("webhooks", "partners.webhooks")]),
+        *(outputs or [ChannelOff("stomp", "partners.stomp")]),
+        *inputs,
+    ]

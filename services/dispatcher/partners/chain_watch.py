@@ -1,0 +1,93 @@
+"""Tells partners whether an earthquake now would reach them, so that silence can be trusted."""
+
+import math
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+from ...bus.messages.control import CONTROLS, STOP_SWITCH, Control
+from ...bus.messages.heartbeat import (
+    HEARTBEAT_INTERVAL_S,
+    HEARTBEAT_SILENCE_S,
+    HEARTBEATS,
+    Heartbeat,
+)
+from ..channel import Channel, ChannelContext
+from ..dispatch import Dispatch
+
+CHAIN = "chain"
+
+
+class ChainWatch(Channel):
+    """Sums up the services' heartbeats in one of its own. Other threads may ask if it is `whole`."""
+
+    name = "partner-heartbeat"
+    deadline_s = 0.0
+    kinds = frozenset()
+    topics = (HEARTBEATS, CONTROLS)
+    rewind_s = 0.0
+
+    def __init__(self, needs: Iterable[str]) -> None:
+        self._needs = tuple(dict.fromkeys((*needs, "dispatcher")))
+        self._version = version("forewave")
+        self._newest: dict[str, tuple[Heartbeat, float]] = {}  # and when heard, by instance
+        self._data_at = self._sent_at = self._whole_at = -math.inf
+        self._stopped = False
+
+    def start(self, context: ChannelContext) -> None:
+        self._context = context
+        self._started_at = context.clock()
+
+    def whole(self, now: float) -> bool:
+        return abs(now - self._whole_at) < HEARTBEAT_SILENCE_S
+
+    def learn(self, message: Any) -> None:
+        if isinstance(message, Control):
+            if message.control_id == STOP_SWITCH:
+                self._stopped = message.active
+            return
+        now = self._context.clock()
+        if message.service not in self._needs or now - message.sent_at > 2 * HEARTBEAT_SILENCE_S:
+            return
+        before, _ = self._newest.get(message.instance, (message, now))
+        if message.service == "locator" and message.consumed > before.consumed:
+            self._data_at = now
+        self._newest[message.instance] = message, now
+
+    def tick(self) -> None:
+        now = self._context.clock()
+        if abs(now - self._sent_at) < HEARTBEAT_INTERVAL_S:
+            return
+        missing = self._missing(now)
+        self._sent_at, self._whole_at = now, -math.inf if missing else now
+        self._context.publish(
+            Heartbeat(
+                service=CHAIN,
+                instance=f"{CHAIN}-{self._context.lane}",
+                lane=self._context.lane,
+                version=self._version,
+                started_at=self._started_at,
+                sent_at=now,
+                ready=not missing,
+                waiting_for=tuple(missing),
+            )
+        )
+
+    def send(self, dispatch: Dispatch) -> None:
+        raise AssertionError("it takes no alerts")
+
+    def _missing(self, now: float) -> list[str]:
+        self._newest = {
+            instance: (beat, heard_at)
+            for instance, (beat, heard_at) in self._newest.items()
+            if abs(now - heard_at) < HEARTBEAT_SILENCE_S
+        }
+        working = {
+            beat.service
+            for beat, _ in self._newest.values()
+            if beat.ready and beat.lag_s < HEARTBEAT_SILENCE_S
+        }
+        missing = [service for service in self._needs if service not in working]
+        if "locator" in working and abs(now - self._data_at) >= HEARTBEAT_SILENCE_S:
+            missing.append("sensor data")
+        return [*missing, "stop switch"] if self._stopped else missing
