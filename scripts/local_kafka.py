@@ -63,6 +63,9 @@ def broker_properties(folder: Path, port: int) -> dict[str, object]:
         "controller.quorum.voters": f"1@{controller}",
         "listeners": f"PLAINTEXT://127.0.0.1:{port},CONTROLLER://{controller}",
         "controller.listener.names": "CONTROLLER",
+        "listener.security.protocol.map": (
+            "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_PLAINTEXT:SASL_PLAINTEXT"
+        ),
         "log.dirs": folder / "data",
         "auto.create.topics.enable": "false",
         "offsets.topic.replication.factor": 1,

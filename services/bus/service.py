@@ -21,7 +21,7 @@ from .messages.dead_letter import DEAD_LETTERS, KEPT_BYTES, DeadLetter
 from .messages.heartbeat import HEARTBEAT_INTERVAL_S, HEARTBEAT_SILENCE_S, HEARTBEATS, Heartbeat
 from .publisher import Publisher
 from .reader import Reader, Start
-from .received import Decoder, Received
+from .received import Decoder, Received, public_feed
 from .topic import Topic
 
 log = logging.getLogger(__name__)
@@ -43,8 +43,9 @@ class Service:
         *,
         lane: str = "a",
         health_address: tuple[str, int] | None = None,
-        announce: bool = True,
+        private_feed: str | None = None,
     ) -> None:
+        """With a `private_feed` it serves one replay: it reads no other, and sends no heartbeat."""
         self.name = name
         self.settings = settings
         self.lane = lane
@@ -52,12 +53,13 @@ class Service:
         self.stop = threading.Event()
         self.cluster = Cluster(settings.kafka, self.stop)
         self.publisher = Publisher(self.cluster)
+        self.feeds = public_feed if private_feed is None else private_feed.__eq__
         self.health = Health()
         self.decoders: list[Decoder] = []
         self.produced = 0
         self._dead_letters = 0
         self._health_address = health_address
-        self._announce = announce
+        self._announce = private_feed is None
         self._version = version("forewave")
         self._started_at = time.time()
         self._started = threading.Event()
@@ -82,13 +84,14 @@ class Service:
         start: Start = "end",
         rewind_s: float | None = None,
     ) -> Reader:
-        """A `Reader` that counts towards health and sets bad records aside. The caller closes it."""
+        """A `Reader` that counts towards health and sets bad records aside. Close it after use."""
         reader = Reader(
             self.cluster,
             topics,
             group=group,
             start=start,
             rewind_s=rewind_s,
+            feeds=self.feeds,
             set_aside=self.set_aside,
         )
         name = group or "+".join(topic.name for topic in topics)
@@ -109,6 +112,8 @@ class Service:
 
     def set_aside(self, received: Received, reason: str) -> None:
         """Count a record that cannot be read or handled, and put it on `dead-letters`."""
+        if received.message is None and not self._announce:
+            return  # nothing shows that it is this replay's
         topic = received.topic.name
         self._dead_letters += 1
         metrics.DEAD_LETTERS.labels(topic).inc()

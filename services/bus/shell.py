@@ -42,8 +42,9 @@ class StageRunner:
         self._used = False
         self._throttle = Throttle()
 
-    def restart(self, history: Sequence[Received]) -> None:
+    def restart(self, history: Sequence[Received], partitions: int) -> None:
         """Rebuild the state from the recent past, settling about as often as it did live."""
+        log.info("%d partitions; rewound over %d messages", partitions, len(history))
         if self._used:
             self._stage = self._wiring.make_stage(self._service.settings, self._service.lane)
             self._used = False
@@ -81,12 +82,15 @@ class StageRunner:
             log.exception("%s failed to %s", self._wiring.name, step)
 
 
-def run_stage(service: Service, wiring: Wiring) -> None:
+MakeRunner = Callable[[Service, Wiring], StageRunner]
+
+
+def run_stage(service: Service, wiring: Wiring, make_runner: MakeRunner = StageRunner) -> None:
     """Run until the service is told to stop. Calls `service.started()`."""
     group = f"{wiring.name}-{service.lane}"
     # The reader comes first, so that the group forms while the stage compiles.
     with service.reader(wiring.reads, group=group, rewind_s=wiring.rewind_s) as reader:
-        runner = StageRunner(service, wiring)
+        runner = make_runner(service, wiring)
         service.will_publish(wiring.writes)
         rebuilt_for = 0
         service.health.ready_when(wiring.name, lambda: rebuilt_for == reader.generation)
@@ -95,7 +99,7 @@ def run_stage(service: Service, wiring: Wiring) -> None:
         while service.running:
             batch = reader.poll()
             if reader.caught_up and rebuilt_for != reader.generation:
-                runner.restart(batch)
+                runner.restart(batch, len(reader.positions))
                 rebuilt_for = reader.generation
             elif batch:
                 runner.process(batch)
