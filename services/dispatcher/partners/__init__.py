@@ -3,7 +3,7 @@
 from ...settings.model import Settings
 from ..channel import Channel, ChannelOff
 from .cap_channel import CapChannel
-from .chain_watch import ChainWatch
+from .chain_heartbeat import ChainHeartbeat
 from .stomp_input import StompInput
 from .stomp_output import StompOutputChannel
 from .webhook import WebhookChannel
@@ -12,7 +12,7 @@ from .webhook import WebhookChannel
 def channels(settings: Settings) -> list[Channel | ChannelOff]:
     """One channel for each address, so that none waits for another."""
     partners = settings.partners
-    chain = ChainWatch(partners.heartbeat_needs)
+    chain = ChainHeartbeat(partners.heartbeat_needs)
     cap = [CapChannel(settings)] if partners.cap.enabled else []
     webhooks = [WebhookChannel(name, settings, chain) for name in partners.webhooks]
     outputs = [StompOutputChannel(name, partners, chain) for name in partners.stomp]

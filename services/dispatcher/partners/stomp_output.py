@@ -7,13 +7,13 @@ from ...exchange.ids import plain_id
 from ...exchange.quakeml_writer import heartbeat_document, realtime_document
 from ...settings.partners import PartnerSettings
 from ..channel import ChannelContext
-from .chain_watch import ChainWatch
+from .chain_heartbeat import ChainHeartbeat
 from .stomp_link import StompLink
 from .subscriber_channel import NotTaken, SubscriberChannel
 
 
 class StompOutputChannel(SubscriberChannel):
-    def __init__(self, name: str, settings: PartnerSettings, chain: ChainWatch) -> None:
+    def __init__(self, name: str, settings: PartnerSettings, chain: ChainHeartbeat) -> None:
         self._output = settings.stomp[name]
         self._sender = settings.sender
         super().__init__("stomp", name, self._output, self._output.heartbeat_s, chain)

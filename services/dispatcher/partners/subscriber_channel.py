@@ -10,7 +10,7 @@ from ...bus.messages.alert import Alert
 from ...settings.partners import Subscriber
 from ..channel import Channel, ChannelContext
 from ..dispatch import Dispatch
-from .chain_watch import ChainWatch
+from .chain_heartbeat import ChainHeartbeat
 
 log = logging.getLogger(__name__)
 
@@ -40,7 +40,7 @@ class SubscriberChannel(Channel):
         receiver: str,
         rules: Subscriber,
         heartbeat_s: float | None,
-        chain: ChainWatch,
+        chain: ChainHeartbeat,
     ) -> None:
         self.name = f"{kind}-{receiver}"
         self.deadline_s = rules.deadline_s

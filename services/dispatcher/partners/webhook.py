@@ -16,14 +16,14 @@ from ...alerting.words import LANGUAGES, words_for
 from ...bus.json_form import iso_time, to_dict
 from ...bus.messages.alert import Alert
 from ...settings.model import Settings
-from .chain_watch import ChainWatch
+from .chain_heartbeat import ChainHeartbeat
 from .subscriber_channel import NotTaken, SubscriberChannel
 
 WORTH_ANOTHER_TRY = (408, 425, 429, *range(500, 600))
 
 
 class WebhookChannel(SubscriberChannel):
-    def __init__(self, name: str, settings: Settings, chain: ChainWatch) -> None:
+    def __init__(self, name: str, settings: Settings, chain: ChainHeartbeat) -> None:
         self._hook = settings.partners.webhooks[name]
         self._settings = settings
         self._tls = _tls_context()

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from importlib.metadata import version
 from typing import Any
 
+from ...bus.chain import ChainWatch
 from ...bus.messages.control import CONTROLS, STOP_SWITCH, Control
 from ...bus.messages.heartbeat import (
     HEARTBEAT_INTERVAL_S,
@@ -18,8 +19,8 @@ from ..dispatch import Dispatch
 CHAIN = "chain"
 
 
-class ChainWatch(Channel):
-    """Sums up the services' heartbeats in one of its own. Other threads may ask if it is `whole`."""
+class ChainHeartbeat(Channel):
+    """Sums up the services' heartbeats in one. Other threads may ask if the chain is `whole`."""
 
     name = "partner-heartbeat"
     deadline_s = 0.0
@@ -28,9 +29,9 @@ class ChainWatch(Channel):
     rewind_s = 0.0
 
     def __init__(self, needs: Iterable[str]) -> None:
-        self._needs = tuple(dict.fromkeys((*needs, "dispatcher")))
+        self._needs = {*needs, "dispatcher"}
         self._version = version("forewave")
-        self._newest: dict[str, tuple[Heartbeat, float]] = {}  # and when heard, by instance
+        self._watch = ChainWatch()
         self._data_at = self._sent_at = self._whole_at = -math.inf
         self._stopped = False
 
@@ -47,12 +48,14 @@ class ChainWatch(Channel):
                 self._stopped = message.active
             return
         now = self._context.clock()
-        if message.service not in self._needs or now - message.sent_at > 2 * HEARTBEAT_SILENCE_S:
+        if now - message.sent_at > 2 * HEARTBEAT_SILENCE_S:
             return
-        before, _ = self._newest.get(message.instance, (message, now))
-        if message.service == "locator" and message.consumed > before.consumed:
+        if message.service == "locator" and any(
+            before.instance == message.instance and before.consumed < message.consumed
+            for before in self._watch.instances()
+        ):
             self._data_at = now
-        self._newest[message.instance] = message, now
+        self._watch.hear(message)
 
     def tick(self) -> None:
         now = self._context.clock()
@@ -77,17 +80,7 @@ class ChainWatch(Channel):
         raise AssertionError("it takes no alerts")
 
     def _missing(self, now: float) -> list[str]:
-        self._newest = {
-            instance: (beat, heard_at)
-            for instance, (beat, heard_at) in self._newest.items()
-            if abs(now - heard_at) < HEARTBEAT_SILENCE_S
-        }
-        working = {
-            beat.service
-            for beat, _ in self._newest.values()
-            if beat.ready and beat.lag_s < HEARTBEAT_SILENCE_S
-        }
-        missing = [service for service in self._needs if service not in working]
-        if "locator" in working and abs(now - self._data_at) >= HEARTBEAT_SILENCE_S:
+        missing = [service for service in self._watch.missing() if service in self._needs]
+        if not missing and "locator" in self._needs and now - self._data_at >= HEARTBEAT_SILENCE_S:
             missing.append("sensor data")
         return [*missing, "stop switch"] if self._stopped else missing
