@@ -55,6 +55,7 @@ def cap_document(
         identifier=plain_id(alert.alert_id),
         event_id=alert.event_id,
         issued_at=alert.issued_at,
+        expires_at=alert.expires_at,
         published_at=now,
         message_type=kind,
         title=" / ".join(words_for(alert, language, places).title for language in LANGUAGES),

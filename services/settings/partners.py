@@ -10,6 +10,8 @@ from pydantic import Field, HttpUrl, SecretStr, field_validator, model_validator
 
 from .section import Section
 
+LONGEST_KEEP_HOURS = 7 * 24
+
 # A name holds no dot, so that "<source>.<its own id>" can name only that source's event.
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_-]{0,39}$")]
 Destination = Annotated[str, Field(pattern=r"^/[!-~]{1,200}$")]
@@ -116,7 +118,7 @@ class CapSettings(Section):
     """Publish public alerts as CAP."""
     drills: bool = True
     """Publish drills too, with the status Exercise."""
-    keep_hours: float = Field(default=48.0, ge=1, le=24 * 31)
+    keep_hours: float = Field(default=48.0, ge=1, le=LONGEST_KEEP_HOURS)
     """How long a document stays in the feed."""
 
 

@@ -18,6 +18,7 @@ class CapDocument:
     identifier: str
     event_id: str
     issued_at: float
+    expires_at: float
     published_at: float
     message_type: CapMessageType
     title: str

@@ -8,14 +8,16 @@ from .stomp_input import StompInput
 from .stomp_output import StompOutputChannel
 from .webhook import WebhookChannel
 
+Channels = list[Channel | ChannelOff]
 
-def channels(settings: Settings) -> list[Channel | ChannelOff]:
+
+def channels(settings: Settings) -> Channels:
     """One channel for each address, so that none waits for another."""
     partners = settings.partners
     chain = ChainHeartbeat(partners.heartbeat_needs)
-    cap = [CapChannel(settings)] if partners.cap.enabled else []
-    webhooks = [WebhookChannel(name, settings, chain) for name in partners.webhooks]
-    outputs = [StompOutputChannel(name, partners, chain) for name in partners.stomp]
+    cap: Channels = [CapChannel(settings)] if partners.cap.enabled else []
+    webhooks: Channels = [WebhookChannel(name, settings, chain) for name in partners.webhooks]
+    outputs: Channels = [StompOutputChannel(name, partners, chain) for name in partners.stomp]
     inputs = [StompInput(name, partners) for name, s in partners.sources.items() if s.stomp]
     return [
         chain,

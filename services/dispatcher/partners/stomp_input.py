@@ -70,5 +70,5 @@ class StompInput(Channel):
             OUTSIDE_REPORTS.labels(self._source, "taken" if told else "heartbeat").inc()
         except InputError as error:
             OUTSIDE_REPORTS.labels(self._source, "refused").inc()
-            if self._throttle.allows(type(error)):
+            if self._throttle.allows(type(error).__name__):
                 log.warning("%s: refused a message: %s", self.name, error)

@@ -1,0 +1,143 @@
+"""The way in for other warning systems' reports."""
+
+import asyncio
+import hashlib
+import hmac
+import logging
+import time
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from starlette.requests import ClientDisconnect
+
+from ...bus.messages.enums import Status
+from ...bus.messages.report import EEW_REPORTS, Report
+from ...bus.publisher import Publisher
+from ...errors import InputError
+from ...exchange.intake import REMEMBERED_S, Forbidden, Intake, TooFast, UnknownEvent
+from ...exchange.metrics import OUTSIDE_REPORTS
+from ...exchange.outside_report import LARGEST_REPORT_BYTES, OutsideReport, from_json
+from ...exchange.quakeml_reader import read_quakeml
+from ...monitoring.logs import Throttle
+from ...settings.partners import Source
+from ..access import PUBLIC
+from ..dependencies import PortalDep, SettingsDep
+from ..live import Follow
+
+log = logging.getLogger(__name__)
+_throttle = Throttle()
+
+BODY_TIMEOUT_S = 10.0
+KAFKA_TIMEOUT_S = 5.0
+HTTP_STATUS = {Forbidden: 403, UnknownEvent: 404, TooFast: 429}
+RETRY_SOON = {"Retry-After": "1"}
+
+FOLLOWS = [
+    Follow(
+        EEW_REPORTS,
+        identity=lambda r: (r.status, r.feed, r.event_id, r.sequence, r.lane),
+        rewind_s=REMEMBERED_S,
+        most=5000,
+    )
+]
+PUBLISHES = [EEW_REPORTS]
+
+router = APIRouter(tags=["Partners"], dependencies=[PUBLIC])
+
+Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+
+
+async def _source(bearer: Bearer, settings: SettingsDep) -> str:
+    """The name of the source whose token this is."""
+    if bearer is not None:
+        given = hashlib.sha256(bearer.credentials.encode()).hexdigest()
+        for name, source in settings.partners.sources.items():
+            if any(hmac.compare_digest(given, known.lower()) for known in source.token_sha256):
+                return name
+    raise HTTPException(401, "Send a source's token as a Bearer", {"WWW-Authenticate": "Bearer"})
+
+
+async def _intake(request: Request, settings: SettingsDep) -> Intake:
+    if not hasattr(request.app.state, "intake"):
+        request.app.state.intake = Intake(settings.partners)
+    intake: Intake = request.app.state.intake
+    return intake
+
+
+_BODIES = {
+    "application/json": {"schema": OutsideReport.model_json_schema()},
+    "application/xml": {"schema": {"type": "string", "description": "QuakeML 1.2 of one event"}},
+}
+
+
+@router.post(
+    "/api/v1/reports",
+    status_code=202,
+    openapi_extra={"requestBody": {"required": True, "content": _BODIES}},
+)
+async def take_report(
+    request: Request,
+    portal: PortalDep,
+    source: Annotated[str, Depends(_source)],
+    intake: Annotated[Intake, Depends(_intake)],
+    status: Annotated[Status | None, Query(description="Required with QuakeML.")] = None,
+) -> Any:
+    """Put another warning system's estimate on `eew-reports`. It may lead to a public warning."""
+    try:
+        intake.charge(source, time.monotonic())
+        told = await _read(request, status, portal.settings.partners.sources[source])
+        if told is None:
+            OUTSIDE_REPORTS.labels(source, "heartbeat").inc()
+            return Response(status_code=204)
+        for earlier in portal.live.recent(EEW_REPORTS):  # from other portals, or before a restart
+            if earlier.source == source:
+                intake.learn(earlier)
+        report = intake.accept(source, told, time.time())
+    except (InputError, HTTPException) as error:
+        OUTSIDE_REPORTS.labels(source, "refused").inc()
+        if _throttle.allows(f"{source} {type(error).__name__}"):
+            log.warning("refused a report from %s: %s", source, error)
+        if isinstance(error, HTTPException):
+            raise
+        code = HTTP_STATUS.get(type(error), 422)
+        raise HTTPException(code, str(error), RETRY_SOON if code == 429 else None) from None
+    await _publish(portal.publisher, report)
+    OUTSIDE_REPORTS.labels(source, "taken").inc()
+    return {name: getattr(report, name) for name in ("status", "event_id", "sequence", "state")}
+
+
+async def _read(request: Request, status: Status | None, source: Source) -> OutsideReport | None:
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type.endswith(("/json", "+json")):
+        told = from_json(await _body(request))
+        if status not in (None, told.status):
+            raise InputError(f"the address says status={status}, but the body {told.status}")
+        return told
+    if not media_type.endswith(("/xml", "+xml")):
+        raise HTTPException(415, "Set Content-Type to application/json or application/xml")
+    if status is None:
+        raise InputError("QuakeML states no status: add ?status=actual, exercise or test")
+    document = await _body(request)
+    return read_quakeml(document, status, confirm_with_stations=source.confirm_with_stations)
+
+
+async def _body(request: Request) -> bytes:
+    body = bytearray()
+    try:
+        async with asyncio.timeout(BODY_TIMEOUT_S):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > LARGEST_REPORT_BYTES:
+                    raise HTTPException(413, f"A report may have {LARGEST_REPORT_BYTES} bytes")
+    except (TimeoutError, ClientDisconnect):
+        raise HTTPException(408, "The body did not arrive whole") from None
+    return bytes(body)
+
+
+async def _publish(publisher: Publisher, report: Report) -> None:
+    lost_before = publisher.lost
+    # asyncio's own threads, since a hung database may hold all of FastAPI's.
+    taken = publisher.publish(report) and await asyncio.to_thread(publisher.flush, KAFKA_TIMEOUT_S)
+    if not taken or publisher.lost != lost_before:
+        raise HTTPException(503, "Kafka has not confirmed the report; send it again", RETRY_SOON)
