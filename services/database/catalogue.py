@@ -1,0 +1,125 @@
+"""Every report and alert, stored once however often it comes."""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, FromClause, Select, Table, or_, select, update
+
+from ..bus.json_form import from_json, to_json
+from ..bus.messages.alert import Alert
+from ..bus.messages.enums import LIVE_FEED
+from ..bus.messages.report import Report
+from ..bus.messages.shaking_report import ShakingReport
+from ..settings.model import Settings
+from .connection import insert_into
+from .tables import ALERTS, EVENTS, REPORTS, SHAKING_REPORTS, THREAD_EVENTS
+
+FIRST_CUT_AFTER_S = 45.0
+
+
+class EventKey(NamedTuple):
+    """A replay may use a real event's id, so the id alone is not enough."""
+
+    event_id: str
+    feed: str
+    status: str
+
+    @classmethod
+    def of(cls, message: Report | ShakingReport | Alert) -> "EventKey":
+        return cls(message.event_id, message.feed, message.status)
+
+
+def own_statuses(settings: Settings) -> set[str]:
+    """Real events, and while a system is being commissioned its own test events too."""
+    return {"actual", settings.ingest.status}
+
+
+def store(connection: Connection, message: Report | ShakingReport | Alert) -> None:
+    """Of two messages with one identity, as twin lanes send, the first is kept."""
+    if isinstance(message, Alert):
+        _store_alert(connection, message)
+    elif isinstance(message, ShakingReport):
+        _insert_once(connection, SHAKING_REPORTS, message)
+    elif _insert_once(connection, REPORTS, message):
+        _update_event(connection, message)
+
+
+def select_events(feed: str, statuses: Collection[str]) -> Select[Any]:
+    """A query to narrow and order, and then give to `newest_reports`."""
+    return select(EVENTS.c.message).where(EVENTS.c.feed == feed, EVENTS.c.status.in_(statuses))
+
+
+def newest_reports(connection: Connection, query: Select[Any]) -> Iterator[Report]:
+    return (from_json(Report, text) for text in connection.scalars(query))
+
+
+def find_event(
+    connection: Connection, event_id: str, feed: str, statuses: Collection[str]
+) -> Report | None:
+    """The newest report. A real event comes before a test that has its id."""
+    query = select_events(feed, statuses).filter_by(event_id=event_id).order_by(EVENTS.c.status)
+    return next(newest_reports(connection, query.limit(1)), None)
+
+
+def reports_of(connection: Connection, key: EventKey) -> list[Report]:
+    query = select(REPORTS.c.message).filter_by(**key._asdict()).order_by(REPORTS.c.sequence)
+    return [from_json(Report, text) for text in connection.scalars(query)]
+
+
+def alerts_of(connection: Connection, key: EventKey) -> list[Alert]:
+    """Every alert of each thread that the event is part of, a later cancel included."""
+    query = select(ALERTS.c.message).where(_in_threads_of(key, ALERTS))
+    texts = connection.scalars(query.order_by(ALERTS.c.issued_at, ALERTS.c.sequence))
+    return [from_json(Alert, text) for text in texts]
+
+
+def shaking_reports_of(connection: Connection, key: EventKey) -> list[ShakingReport]:
+    """Those that stand behind the same alerts as the event does."""
+    links = THREAD_EVENTS.alias()
+    related = select(links.c.event_id).where(_in_threads_of(key, links, "thread_id"))
+    query = select(SHAKING_REPORTS.c.message).filter_by(feed=key.feed, status=key.status)
+    query = query.where(SHAKING_REPORTS.c.event_id.in_(related)).order_by("issued_at", "sequence")
+    return [from_json(ShakingReport, text) for text in connection.scalars(query)]
+
+
+def _in_threads_of(
+    key: EventKey, table: FromClause, column: str = "event_id"
+) -> ColumnElement[bool]:
+    threads = select(THREAD_EVENTS.c.thread_id).filter_by(**key._asdict())
+    in_thread = or_(table.c[column] == key.event_id, table.c[column].in_(threads))
+    return in_thread & (table.c.feed == key.feed) & (table.c.status == key.status)
+
+
+def _values(message: Any, names: Sequence[str]) -> dict[str, Any]:
+    return {
+        name: to_json(message) if name == "message" else getattr(message, name) for name in names
+    }
+
+
+def _insert_once(connection: Connection, table: Table, message: Any) -> bool:
+    insert = insert_into(connection, table).on_conflict_do_nothing().returning(table.c.event_id)
+    return connection.execute(insert, _values(message, table.c.keys())).first() is not None
+
+
+def _update_event(connection: Connection, report: Report) -> None:
+    names = [column.name for column in EVENTS.c if not column.name.startswith("cut_")]
+    insert = insert_into(connection, EVENTS)
+    if_newer = insert.on_conflict_do_update(
+        index_elements=EVENTS.primary_key,
+        set_={name: insert.excluded[name] for name in names},
+        where=insert.excluded.sequence > EVENTS.c.sequence,
+    )
+    connection.execute(if_newer, _values(report, names))
+    if report.state == "confirmed" and report.feed == LIVE_FEED:
+        event = update(EVENTS).filter_by(**EventKey.of(report)._asdict())
+        due_at = report.origin_time + FIRST_CUT_AFTER_S
+        connection.execute(event.values(cut_due_at=due_at, cut_count=0))
+
+
+def _store_alert(connection: Connection, alert: Alert) -> None:
+    _insert_once(connection, ALERTS, alert)
+    thread = {"thread_id": alert.event_id, "feed": alert.feed, "status": alert.status}
+    connection.execute(
+        insert_into(connection, THREAD_EVENTS).on_conflict_do_nothing(),
+        [thread | {"event_id": name} for name in {alert.event_id, *alert.report_event_ids}],
+    )

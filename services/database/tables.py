@@ -1,0 +1,126 @@
+"""Every table. A change here needs a migration: see migrations/__init__.py.
+
+A `message` column holds the topic's own message as JSON; the columns beside it are for searching.
+"""
+
+from typing import Any
+
+from sqlalchemy import Boolean, Column, Index, Integer, LargeBinary, MetaData, Table, Text
+
+from .column_types import Instant, Name, Number
+
+METADATA = MetaData(naming_convention={"pk": "pk_%(table_name)s", "ix": "ix_%(column_0_N_label)s"})
+
+
+def _key(*names: str) -> list[Column[Any]]:
+    return [Column(name, Name, primary_key=True) for name in names]
+
+
+def _numbers(*names: str) -> list[Column[Any]]:
+    return [Column(name, Number) for name in names]
+
+
+REPORTS = Table(
+    "reports",
+    METADATA,
+    *_key("event_id", "feed", "status"),
+    Column("sequence", Integer, primary_key=True, autoincrement=False),
+    Column("issued_at", Instant, nullable=False),
+    Column("message", Text, nullable=False),
+)
+
+SHAKING_REPORTS = Table(
+    "shaking_reports",
+    METADATA,
+    *_key("event_id", "feed", "status"),
+    Column("sequence", Integer, primary_key=True, autoincrement=False),
+    Column("issued_at", Instant, nullable=False),
+    Column("message", Text, nullable=False),
+)
+
+# Each event's newest report.
+EVENTS = Table(
+    "events",
+    METADATA,
+    *_key("event_id", "feed", "status"),
+    Column("sequence", Integer, nullable=False),
+    Column("source", Name, nullable=False),
+    Column("state", Name, nullable=False),
+    Column("merged_into", Name),
+    Column("issued_at", Instant, nullable=False),
+    Column("origin_time", Instant, nullable=False, index=True),
+    *_numbers("latitude", "longitude", "depth_km", "magnitude"),
+    Column("message", Text, nullable=False),
+    # When its waveforms are next to be cut from the archive, and how often they have been.
+    Column("cut_due_at", Instant, index=True),
+    Column("cut_count", Integer, nullable=False, default=0),
+)
+
+ALERTS = Table(
+    "alerts",
+    METADATA,
+    *_key("alert_id", "feed", "status"),
+    Column("event_id", Name, nullable=False, index=True),
+    Column("sequence", Integer, nullable=False),
+    Column("level", Name, nullable=False),
+    Column("issued_at", Instant, nullable=False, index=True),
+    Column("message", Text, nullable=False),
+)
+
+# One thread of alerts can stand on the reports of several events.
+THREAD_EVENTS = Table(
+    "thread_events",
+    METADATA,
+    *_key("event_id", "feed", "status", "thread_id"),
+    Index("ix_thread_events_thread_id", "thread_id"),
+)
+
+# The ground-motion database: what each sensor recorded of each event.
+EVENT_MOTIONS = Table(
+    "event_motions",
+    METADATA,
+    *_key("event_id", "feed", "status", "station", "sensor"),
+    *_numbers("latitude", "longitude", "distance_km"),
+    Column("p_time", Instant, nullable=False),
+    Column("p_picked", Boolean, nullable=False),
+    *_numbers("pga_gal", "pgv_cm_s", "intensity", "pd_cm", "tau_c_s", "tau_p_s"),
+    *_numbers("cav_cm_s", "iv2_cm2_s", "completeness"),
+    Column("clipped", Boolean, nullable=False),
+)
+
+# What packets said of their channel. A row holds from its start until the channel's next row.
+CHANNELS = Table(
+    "channels",
+    METADATA,
+    *_key("station", "location", "channel"),
+    Column("start_time", Instant, primary_key=True),
+    *_numbers("latitude", "longitude", "elevation_m", "sample_rate_hz", "counts_per_unit"),
+    Column("quantity", Name, nullable=False),
+    Column("vertical", Boolean, nullable=False),
+    *_numbers("full_scale_counts"),
+)
+
+STATION_HEALTH = Table(
+    "station_health",
+    METADATA,
+    *_key("station", "sensor"),
+    Column("start_time", Instant, primary_key=True, index=True),
+    # One bit for each second of the interval, set once that second has been counted.
+    Column("seconds", LargeBinary, nullable=False),
+    *_numbers("latency_sum_s", "latency_min_s", "latency_max_s", "noise_sum_gal", "pga_gal"),
+    Column("set_aside_s", Integer, nullable=False),
+    Column("fault_seconds", Text, nullable=False),
+)
+
+# Messages of the topics that have no table of their own: deliveries, the sirens' log and so on.
+JOURNAL = Table(
+    "journal",
+    METADATA,
+    *_key("topic", "digest"),
+    Column("key", Name, nullable=False),
+    Column("event_id", Name, index=True),
+    Column("time", Instant, nullable=False),
+    Column("message", Text, nullable=False),
+    Index("ix_journal_topic_time", "topic", "time"),
+    Index("ix_journal_topic_key_time", "topic", "key", "time"),
+)

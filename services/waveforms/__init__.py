@@ -1,0 +1,1 @@
+"""Stored waveforms: miniSEED records, the SDS layout, and an event cut from it."""
