@@ -1,0 +1,1 @@
+"""Keeps what passes on the topics: waveforms, the catalogue, and the stations' health."""
