@@ -1,4 +1,4 @@
-"""Which axis of a sensor is the vertical one."""
+"""Which axis of a sensor is the vertical one, and in what order its packets hold them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -51,3 +51,19 @@ def _vertical_by_name(axes: set[str]) -> str | None:
     # U for up and V for vertical, unless they are the tilted U, V and W of a triaxial sensor.
     lettered = axes & {"U", "V", "W"}
     return lettered.pop() if lettered in ({"U"}, {"V"}) else None
+
+
+def packet_slots(axes: Sequence[Channel]) -> dict[int, Channel]:
+    """A P-Alert sensor's channels by their place in its packets, from 0."""
+    if given := {channel.slot - 1: channel for channel in axes if channel.slot is not None}:
+        return dict(sorted(given.items()))
+    slots: dict[int, Channel] = {}
+    for channel in sorted(axes, key=lambda channel: (_usual_slot(channel), channel.code)):
+        slots[max(_usual_slot(channel), max(slots, default=-1) + 1)] = channel
+    return slots
+
+
+def _usual_slot(channel: Channel) -> int:
+    if channel.vertical:
+        return 0
+    return 2 if split_code(channel.code)[1] == "E" else 1

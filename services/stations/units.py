@@ -32,8 +32,9 @@ _SPELLINGS = (
     ("micro|μ", "u"),
     ("nano", "n"),
 )
-_NOT_GROUND_MOTION = frozenset(
-    ["v", "mv", "volt", "volts", "a", "ampere", "amperes", "pa", "hpa", "kpa", "mbar", "bar", "k", "c", "degc", "celsius", "%", "percent", "count", "counts", "m", "cm", "mm", "um", "nm", "rad", "rad/s", "rad/s2", "deg", "degree", "degrees", "t", "nt", "s", "m/m", "m3/m3", "strain", "unknown"]
+_NOT_GROUND_MOTION = re.compile(
+    "m?v|volts?|a|amperes?|[hk]?pa|m?bar|k|c|degc|celsius|%|percent|counts?|[cmun]?m|rad(/s2?)?"
+    "|deg(rees?)?|n?t|s|m/m|m3/m3|strain|unknown"
 )
 
 
@@ -49,4 +50,4 @@ def parse_units(text: str) -> tuple[Quantity, float] | None:
 
 def is_other_quantity(text: str) -> bool:
     """Whether this is the unit of something else that stations record, such as pressure."""
-    return re.sub(r"[\s*^]", "", text.lower()) in _NOT_GROUND_MOTION
+    return bool(_NOT_GROUND_MOTION.fullmatch(re.sub(r"[\s*^]", "", text.lower())))

@@ -1,10 +1,12 @@
 """Refuses what cannot be right in a station list, and warns of what is probably wrong."""
 
 import math
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from statistics import median
+from operator import gt
+from statistics import median, median_low
 
 from ..errors import InputError
 from .channels import MAX_RATE_HZ, MIN_RATE_HZ, Channel, SensorId, StationList
@@ -13,6 +15,7 @@ from .channels import MAX_RATE_HZ, MIN_RATE_HZ, Channel, SensorId, StationList
 _PLAUSIBLE_GAIN = {"acceleration": (50.0, 2e9), "velocity": (1e4, 1e12)}
 _SI_UNITS = {"acceleration": "m/s^2", "velocity": "m/s"}
 _ODD_GAIN_RATIO = 50.0
+_MINISEED_CODE_LENGTHS = (2, 5, 2, 3)
 _SENSOR_WIDE = ("serial", "utc_offset_s", "poll", "allow", "region")
 
 
@@ -57,7 +60,8 @@ def _without_repeats(channels: list[Channel], warnings: list[str]) -> list[Chann
         for old, new in pairwise(sorted(same, key=lambda channel: channel.start_time)):
             if old.start_time == new.start_time and old.start_time < old.end_time:
                 raise ValueError(
-                    f"{new.defined_at}: {new.seed_id} is also on {old.defined_at}, with other values"
+                    f"{new.defined_at}: {new.seed_id} is also on {old.defined_at}, "
+                    "with other values"
                 )
             if new.start_time < old.end_time:
                 warnings.append(
@@ -149,9 +153,10 @@ def _degrees_apart(one: tuple[float, float], other: tuple[float, float]) -> floa
 
 
 def _doubtful_gains(sensors: dict[SensorId, list[Channel]]) -> Iterator[str]:
-    # P-Alert sensors of one network are near enough alike to be held to one another.
-    fleet = [c.counts_per_unit for axes in sensors.values() for c in axes if c.serial is not None]
-    fleet_gain = median(fleet) if fleet else 0.0
+    # A network has only a few models of P-Alert sensor, so a gain that few share stands out.
+    fleet = sorted(
+        c.counts_per_unit for axes in sensors.values() for c in axes if c.serial is not None
+    )
     for axes in sensors.values():
         axes_gain = median(channel.counts_per_unit for channel in axes)
         for channel in axes:
@@ -161,8 +166,8 @@ def _doubtful_gains(sensors: dict[SensorId, list[Channel]]) -> Iterator[str]:
                 doubt = f"real sensors have {low:g} to {high:g}"
             elif _far_apart(gain, axes_gain):
                 doubt = f"its other axes have {axes_gain:g}"
-            elif channel.serial is not None and _far_apart(gain, fleet_gain):
-                doubt = f"most P-Alert sensors here have {fleet_gain:g}"
+            elif channel.serial is not None and _is_rare(gain, fleet):
+                doubt = f"most P-Alert sensors here have about {median_low(fleet):g}"
             else:
                 continue
             yield (
@@ -170,6 +175,11 @@ def _doubtful_gains(sensors: dict[SensorId, list[Channel]]) -> Iterator[str]:
                 f"{_SI_UNITS[channel.quantity]}, but {doubt}; check gain and units"
             )
             break
+
+
+def _is_rare(gain: float, ordered: list[float]) -> bool:
+    alike = bisect(ordered, gain * 2) - bisect(ordered, gain / 2)
+    return alike <= len(ordered) / 10 and _far_apart(gain, median_low(ordered))
 
 
 def _far_apart(one: float, other: float) -> bool:
@@ -180,6 +190,9 @@ def _unusable_sensors(sensors: dict[SensorId, list[Channel]]) -> Iterator[str]:
     for axes in sensors.values():
         first = axes[0]
         where = f"{first.defined_at}: {first.seed_id}"
+        codes = first.network, first.station, first.location, first.code
+        if any(map(gt, map(len, codes), _MINISEED_CODE_LENGTHS)):
+            yield f"{where} is too long for the miniSEED archive, whose codes are NN.SSSSS.LL.CCC"
         if first.sample_rate_hz and not MIN_RATE_HZ <= first.sample_rate_hz <= MAX_RATE_HZ:
             yield f"{where} runs at {first.sample_rate_hz:g} Hz; only 20 to 500 Hz is used"
         elif not any(channel.vertical for channel in axes):

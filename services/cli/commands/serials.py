@@ -1,0 +1,36 @@
+"""`forewave serials`"""
+
+from pathlib import Path
+
+import click
+
+from ...errors import InputError
+
+
+@click.command()
+@click.argument("stations", type=click.Path(path_type=Path))
+@click.argument("out", type=click.Path(path_type=Path))
+@click.option("--utc-offset", metavar="+HH:MM", help="The sensors' clocks.  [default: detected]")
+def command(stations: Path, out: Path, utc_offset: str | None) -> None:
+    """Copy a station file, with a made-up P-Alert serial for each sensor that has none.
+
+    With the copy, any recording can be played as a fleet of P-Alert sensors.
+
+    \b
+    Example:
+      forewave serials stations.xml fleet.csv --utc-offset +05:30
+    """
+    from ...stations import cells, read_stations, with_serials, write_stations
+
+    try:
+        offset_s = None if utc_offset is None else cells.utc_offset_s(utc_offset)
+    except ValueError as cause:
+        raise InputError(f"--utc-offset {utc_offset!r} {cause}") from None
+    fleet = with_serials(read_stations(stations), utc_offset_s=offset_s)
+    if out.exists():
+        raise InputError(f"{out}: exists already")
+    try:
+        write_stations(fleet, out)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+    click.echo(f"{out}: {len(fleet.sensors())} sensors")

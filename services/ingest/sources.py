@@ -1,0 +1,69 @@
+"""Keeps the listener, the pollers and the SeedLink clients in step with the station list."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable, Coroutine, Hashable, Iterable
+from functools import partial
+
+from ..settings.ingest import IngestSettings
+from ..stations import StationList
+from .intake import Intake
+from .palert.links import Links
+from .seedlink import SeedLinkFeed, selection
+
+log = logging.getLogger(__name__)
+
+
+class Sources:
+    def __init__(self, settings: IngestSettings, intake: Intake) -> None:
+        self._settings = settings
+        self._intake = intake
+        self.links = Links(settings, intake.take_palert)
+        self._feeds = [
+            SeedLinkFeed(server, settings, intake.take_record)
+            for server in dict.fromkeys(settings.seedlink)
+        ]
+        self._tasks: dict[Hashable, asyncio.Task[None]] = {}
+
+    async def follow(self, stations: StationList) -> None:
+        """Leaves alone every connection that the change does not concern."""
+        self._intake.use_stations(stations)
+        now = time.time()
+        current = [channel for channel in stations if channel.end_time > now]
+        wanted: dict[Hashable, Callable[[], Coroutine[None, None, None]]] = {
+            channel.poll: partial(self.links.poll, channel.poll)
+            for channel in current
+            if channel.poll
+        }
+        if selected := selection(stations, now):
+            wanted |= {(feed, selected): partial(feed.run, selected) for feed in self._feeds}
+            if not self._feeds:
+                log.warning(
+                    "no data can come for %d stations, such as %s: they have no serial, "
+                    "and ingest.seedlink names no server",
+                    len(selected),
+                    selected[0][0].replace("_", ".", 1),
+                )
+        await _cancel([self._tasks.pop(key) for key in self._tasks.keys() - wanted.keys()])
+        for key in wanted.keys() - self._tasks.keys():
+            self._tasks[key] = asyncio.create_task(wanted[key]())
+
+        pushing = any(channel.serial is not None and not channel.poll for channel in current)
+        if self.links.port is None and (
+            pushing or "palert_port" in self._settings.model_fields_set
+        ):
+            await self.links.listen()
+
+    async def close(self) -> None:
+        self.links.close()
+        await _cancel(self._tasks.values())
+
+
+async def _cancel(tasks: Iterable[asyncio.Task[None]]) -> None:
+    # Again and again, since `asyncio.wait_for` can swallow a cancellation before Python 3.12.
+    pending = set(tasks)
+    while pending:
+        for task in pending:
+            task.cancel()
+        _, pending = await asyncio.wait(pending, timeout=0.1)
