@@ -36,12 +36,17 @@ def simulate(
     With no sources the recording is noise alone.
     """
     travel_times = TravelTimes(region.layers, region.vp_vs)
-    ruptures = [rupture_of(source, generator(seed, "slip", source)) for source in sources]
+    # A source is known by its place and size, so the date does not change its waves.
+    keys = [f"{s.latitude:f} {s.longitude:f} {s.depth_km:f} {s.magnitude:f}" for s in sources]
+    ruptures = [
+        rupture_of(source, generator(seed, "slip", key))
+        for source, key in zip(sources, keys, strict=True)
+    ]
 
     def motion_m_s2(channel: Channel, rate_hz: float, count: int) -> Floats:
         site = site_of(channel, travel_times, scatter)
         motion = np.zeros((3, count))
-        for source, rupture in zip(sources, ruptures, strict=True):
+        for source, key, rupture in zip(sources, keys, ruptures, strict=True):
             motion += acceleration_m_s2(
                 source,
                 rupture,
@@ -51,7 +56,7 @@ def simulate(
                 start_time=start_time,
                 rate_hz=rate_hz,
                 count=count,
-                rng=generator(seed, "waves", source, channel.station_id),
+                rng=generator(seed, "waves", key, channel.station_id),
             )
         return motion
 

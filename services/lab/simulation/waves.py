@@ -162,8 +162,8 @@ def _envelope(
     # A P coda lasts until the S wave. An S coda's decay slows with its lapse time.
     coda_s = 2 + 0.7 * p_travel_s if phase.is_p else 5 + 0.5 * p_travel_s
     count = round((lag_s.max() + rise_s + 2 * CODA_LENGTHS * coda_s) * rate_hz)
-    radiated = np.bincount((lag_s * rate_hz).astype(int), energy, minlength=count)
-    radiated = _ring(radiated, rise_s / 2 * rate_hz)
+    starts = np.bincount((lag_s * rate_hz).astype(int), energy, minlength=count)
+    radiated = _ring(starts, rise_s / 2 * rate_hz)
     direct, coda = (_ring(radiated, decay_s * rate_hz) for decay_s in (direct_s, coda_s))
     return (1 - phase.coda_share) * direct + phase.coda_share * coda
 
