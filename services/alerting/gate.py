@@ -33,7 +33,7 @@ class Gate:
         self._settings = settings
         self._stop: Control | None = None
         self._warned_at: dict[str, float] = {}  # by event, for real warnings that stand
-        self._cancelled_up_to: dict[tuple[str, str], int] = {}  # sequence, by status and event
+        self._cancels: dict[tuple[str, str], Alert] = {}  # by status and event
 
     def learn(self, message: object) -> None:
         if isinstance(message, Control) and message.control_id == STOP_SWITCH:
@@ -43,10 +43,10 @@ class Gate:
 
     def _learn_alert(self, alert: Alert) -> None:
         if alert.level == "cancel":
-            self._cancelled_up_to[alert.status, alert.event_id] = alert.sequence
+            self._cancels[alert.status, alert.event_id] = alert
             if alert.status == "actual":
                 self._warned_at.pop(alert.event_id, None)
-        elif alert.level == "warning" and alert.status == "actual":
+        elif alert.level == "warning" and alert.status == "actual" and not self._cancelled(alert):
             self._warned_at[alert.event_id] = alert.issued_at
 
     def why_withheld(self, message: Message, now: float, public: bool = True) -> str | None:
@@ -71,13 +71,21 @@ class Gate:
             return f"expired {now - message.expires_at:.0f} s ago"
         if isinstance(message, Notice):
             return None  # With alerts stopped, a notice is how the public is told so.
-        if message.sequence <= self._cancelled_up_to.get((message.status, message.event_id), -1):
+        if self._cancelled(message):
             return "cancelled"
         if (stop := self._stop) and public and kind != "internal":
             return f"the stop switch is on ({stop.changed_by}: {stop.reason})"
         if message.status == "exercise" and self._warned_lately(now):
             return "a drill gives way to a real warning"
         return None
+
+    def forget_before(self, time: float) -> None:
+        self._warned_at = {event: at for event, at in self._warned_at.items() if at >= time}
+        self._cancels = {key: c for key, c in self._cancels.items() if c.issued_at >= time}
+
+    def _cancelled(self, alert: Alert) -> bool:
+        cancel = self._cancels.get((alert.status, alert.event_id))
+        return cancel is not None and alert.sequence <= cancel.sequence
 
     def _warned_lately(self, now: float) -> bool:
         rules = self._settings

@@ -28,13 +28,18 @@ class Channel(ABC):
     kinds: frozenset[Kind] = frozenset({"notification", "warning", "cancel"})
     public = True  # False: the team alone, whom the stop switch does not concern.
     receivers_drop_repeats = False  # True: twin lanes both send at once.
+    keeps_order = True  # False: an alert need not wait even a moment for the one before it.
     topics: tuple[Topic[Any], ...] = ()  # Further topics, whose messages go to `learn`.
+    rewind_s: float | None = None  # For one with no `kinds`: how much of their past it needs.
 
     def start(self, context: ChannelContext) -> None:  # noqa: B027
         """Begin to connect. Must not wait for the other end, which may be down."""
 
     def learn(self, message: Any) -> None:  # noqa: B027
-        """Take a message from one of `topics`. Their past comes before any `send` or `tick`."""
+        """Take a message from one of `topics`. Their past comes before any `send` or `tick`.
+
+        That is all of a compacted topic first, then `delivery.memory_hours` of the others.
+        """
 
     def tick(self) -> None:  # noqa: B027
         """Called several times a second. Must not block."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 from ..alerting.gate import Message, id_of, kind_of
 from ..bus.messages.alert import Alert
-from ..bus.messages.delivery import Delivery, DeliveryResult
+from ..bus.messages.delivery import Delivery, DeliveryResult, delivery_id
 
 MOST_REACHED = 100
 _LONGEST_DETAIL = 300
@@ -73,7 +73,7 @@ class Dispatch:
             Delivery(
                 status=message.status,
                 feed=message.feed,
-                delivery_id=f"{self._channel}/{id_of(message)}/{recipient}/{result}",
+                delivery_id=delivery_id(self._channel, id_of(message), recipient, result),
                 message_id=id_of(message),
                 event_id=message.event_id if isinstance(message, Alert) else None,
                 kind=kind_of(message),

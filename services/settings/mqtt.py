@@ -6,6 +6,8 @@ from pydantic import Field, SecretStr, field_validator
 
 from .section import Section
 
+ACCOUNT_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}"
+
 
 class MqttSettings(Section):
     broker: str | None = None
@@ -14,7 +16,7 @@ class MqttSettings(Section):
     """Whether to encrypt. Unset: yes if the port is 8883 or `ca_file` is given."""
     ca_file: Path | None = None
     """Certificates to trust instead of the system's."""
-    username: str | None = Field(default=None, pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")
+    username: str | None = Field(default=None, pattern=f"^{ACCOUNT_PATTERN}$")
     """The MQTT account. A siren's account is its id."""
     password: SecretStr | None = None
     """Its password."""

@@ -30,4 +30,8 @@ class Delivery:
     lane: str = "a"
 
 
+def delivery_id(channel: str, message_id: str, recipient: str, result: DeliveryResult) -> str:
+    return f"{channel}/{message_id}/{recipient}/{result}"
+
+
 DELIVERIES = Topic("deliveries", Delivery, key_field="message_id", partitions=4, retention_days=30)

@@ -1,0 +1,183 @@
+"""Firebase Cloud Messaging, through firebase-admin."""
+
+import asyncio
+import functools
+import json
+import logging
+import threading
+import uuid
+import warnings
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import firebase_admin
+from firebase_admin import credentials, exceptions, messaging
+from google.auth.credentials import Credentials
+from google.auth.transport.requests import Request
+
+from ...bus.messages.recipient import Recipient
+from ...errors import InputError
+from ...settings.delivery import FcmSettings
+from ...text_files import decode_text, read_bytes
+from .push import Outcome, Push, Pusher, Verdict
+
+log = logging.getLogger(__name__)
+
+TOKEN_MARGIN_S = 1800  # Tokens last an hour, so half an hour's outage at Google goes unfelt.
+TOKEN_RETRY_S = 2.0
+
+# From the FCM ErrorCode reference. Subclasses come before their bases.
+_VERDICTS: tuple[tuple[type[Exception], Verdict, str], ...] = (
+    (messaging.UnregisteredError, "dead", "UNREGISTERED"),
+    (messaging.SenderIdMismatchError, "our_fault", "SENDER_ID_MISMATCH"),
+    (messaging.ThirdPartyAuthError, "our_fault", "THIRD_PARTY_AUTH_ERROR"),
+    (exceptions.ResourceExhaustedError, "throttled", "QUOTA_EXCEEDED"),
+    (exceptions.InvalidArgumentError, "suspect", "INVALID_ARGUMENT"),
+    (exceptions.UnavailableError, "retry", "UNAVAILABLE"),
+    (exceptions.InternalError, "retry", "INTERNAL"),
+    (exceptions.DeadlineExceededError, "retry", "no answer in time"),
+    (exceptions.UnknownError, "retry", "no usable answer"),
+    (exceptions.UnauthenticatedError, "retry", "UNAUTHENTICATED"),
+)
+
+# Apps still hand out registration tokens, which the SDK has begun to warn of.
+warnings.filterwarnings("ignore", r".*\btoken\b.*deprecated", DeprecationWarning)
+
+
+class _ReadyToken(Credentials):
+    """An access token that a thread keeps fresh.
+
+    Left to itself the SDK fetches one in the middle of a warning, and blocks all pushes meanwhile.
+    """
+
+    def __init__(self, account: Any) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self.trouble: str | None = "not yet signed in to Google"
+        self.closed = threading.Event()
+        self._account = account
+        self._refused = False
+
+    def refresh(self, request: Any) -> None:
+        self._refused = True
+
+    def before_request(self, request: Any, method: Any, url: Any, headers: Any) -> None:
+        headers["authorization"] = f"Bearer {self._account.token}"
+
+    @property
+    def seconds_left(self) -> float:
+        expiry = self._account.expiry
+        return (expiry.replace(tzinfo=UTC) - datetime.now(UTC)).total_seconds() if expiry else 0.0
+
+    def keep_fresh(self) -> None:
+        request = functools.partial(Request(), timeout=10)
+        while not self.closed.is_set():
+            if self._refused or self.seconds_left < TOKEN_MARGIN_S:
+                try:
+                    self._account.refresh(request)
+                    self._refused, self.trouble = False, None
+                except Exception as error:
+                    trouble = f"cannot sign in to Google: {type(error).__name__}"
+                    if trouble != self.trouble:
+                        log.error("fcm: %s: %s", trouble, error)
+                    self.trouble = trouble
+            self.closed.wait(TOKEN_RETRY_S)
+
+
+class _Credential(credentials.Base):  # type: ignore[misc]
+    def __init__(self, token: _ReadyToken) -> None:
+        self._token = token
+
+    def get_credential(self) -> _ReadyToken:
+        return self._token
+
+
+class FcmPusher(Pusher):
+    name = "fcm"
+    service = "fcm"
+    settings: FcmSettings
+
+    def __init__(self, settings: FcmSettings) -> None:
+        assert settings.credentials_file is not None
+        self.settings = settings
+        account = _service_account(settings.credentials_file)
+        self._token = _ReadyToken(account.get_credential())
+        self._app = firebase_admin.initialize_app(
+            _Credential(self._token),
+            {"projectId": account.project_id, "httpTimeout": settings.timeout_s},
+            name=uuid.uuid4().hex,
+        )
+        # Built now rather than in the first warning. The SDK has no option for its address.
+        self._client = messaging._get_messaging_service(self._app)
+        self._client._fcm_url = f"{settings.url}/v1/projects/{account.project_id}/messages:send"
+        logging.getLogger("httpx").setLevel(logging.WARNING)  # It logs each request.
+
+    def trouble(self) -> str | None:
+        return self._token.trouble
+
+    def topic_for(self, language: str) -> str | None:
+        return f"{self.settings.topic_prefix}-{language}" if self.settings.topic_prefix else None
+
+    async def open(self) -> None:
+        threading.Thread(target=self._token.keep_fresh, name="fcm-token", daemon=True).start()
+
+    async def push(self, to: Recipient | str, push: Push) -> Outcome:
+        while self._token.seconds_left <= 0:
+            await asyncio.sleep(0.02)
+        error: Exception | None
+        try:
+            batch = await messaging.send_each_async([_message(to, push)], False, self._app)
+            error = batch.responses[0].exception
+        except exceptions.FirebaseError as raised:
+            error = raised
+        if error is None:
+            return Outcome("sent")
+        for error_type, verdict, detail in _VERDICTS:
+            if isinstance(error, error_type):
+                return Outcome(verdict, detail)
+        return Outcome("our_fault", getattr(error, "code", type(error).__name__))
+
+    async def close(self) -> None:
+        self._token.closed.set()
+        await self._client._async_client.aclose()
+
+
+def _service_account(path: Path) -> Any:
+    text = decode_text(read_bytes(path, 100_000), str(path))
+    try:
+        key = json.loads(text)
+        if isinstance(key, dict) and key.get("project_id"):
+            return credentials.Certificate(key)
+    except (ValueError, RecursionError):
+        pass  # Its text could quote the key.
+    raise InputError(f"{path}: not a Firebase service account key")
+
+
+def _message(to: Recipient | str, push: Push) -> Any:
+    """Data only for Android, where a notification block would keep the app from sounding."""
+    sound = push.sound and messaging.CriticalSound(
+        f"{push.sound}.caf", critical=push.sound == "warning", volume=1.0
+    )
+    aps = messaging.Aps(
+        alert=messaging.ApsAlert(title=push.words.title, body=push.words.text),
+        sound=sound,
+        mutable_content=True,
+    )
+    return messaging.Message(
+        data={"forewave": push.payload},
+        android=messaging.AndroidConfig(
+            priority="high" if push.urgent else "normal",
+            ttl=push.lifetime_s,
+            collapse_key=push.collapse_key,
+        ),
+        apns=messaging.APNSConfig(
+            headers={
+                "apns-priority": "10" if push.urgent else "5",
+                "apns-push-type": "alert",
+                "apns-expiration": str(int(push.expires_at)),
+                "apns-collapse-id": push.collapse_key,
+            },
+            payload=messaging.APNSPayload(aps),
+        ),
+        **({"topic": to} if isinstance(to, str) else {"token": to.address}),
+    )

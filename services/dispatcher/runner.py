@@ -1,0 +1,227 @@
+"""Decides what one channel sends, and that it sends it once: across twins, and across restarts."""
+
+import logging
+import threading
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..alerting.gate import Gate, Message, id_of, is_live, kind_of
+from ..bus.messages.alert import ALERTS, Alert
+from ..bus.messages.control import CONTROLS
+from ..bus.messages.delivery import EVERYONE
+from ..bus.messages.dispatch_mark import DISPATCHES, DispatchMark, DispatchState
+from ..bus.messages.notice import NOTICES, Notice
+from ..settings.delivery import DeliverySettings
+from .channel import Channel, ChannelContext
+from .dispatch import Dispatch
+
+log = logging.getLogger(__name__)
+
+FIRST_LANE = "a"
+MARK_EVERY_S = 0.5
+TWIN_SILENCE_S = 2.0  # A twin that misses four marks in a row is taken for dead.
+ORDER_WAIT_S = 0.25  # The most that an alert waits for the one before it.
+PATIENT_DEADLINE_S = 3600.0  # Cancels and notices are worth having late.
+FORGET_EVERY_S = 60.0
+
+
+@dataclass
+class _Progress:
+    """All that is known of one message on this channel, from any lane."""
+
+    seen_at: float
+    message: Message | None = None
+    started: bool = False
+    settled: bool = False
+    twin_heard_at: float | None = None
+    reached: set[str] = field(default_factory=set)
+
+
+@dataclass
+class _Sending:
+    dispatch: Dispatch
+    thread: threading.Thread
+    marked_at: float
+
+
+class ChannelRunner:
+    """One thread calls `learn` with each message and, whenever none is waiting, `act`."""
+
+    def __init__(
+        self, channel: Channel, settings: DeliverySettings, context: ChannelContext
+    ) -> None:
+        self.channel = channel
+        own = (ALERTS, NOTICES, CONTROLS, DISPATCHES) if channel.kinds else ()
+        self.topics = tuple(dict.fromkeys((*own, *channel.topics)))
+        self._channel_types = tuple(topic.message_type for topic in channel.topics)
+        self._settings = settings
+        self._context = context
+        self._gate = Gate(settings)
+        self._progress: dict[str, _Progress] = {}
+        self._waiting: dict[str, Message] = {}
+        self._sending: dict[str, _Sending] = {}
+        self._stopping = False
+        self._forgot_at = context.clock()
+
+    def learn(self, message: Any) -> None:
+        self._gate.learn(message)
+        if isinstance(message, DispatchMark):
+            self._learn_mark(message)
+        elif isinstance(message, Alert | Notice) and kind_of(message) in self.channel.kinds:
+            progress = self._progress_of(_key(message))
+            if progress.message is None:
+                progress.message = self._waiting[_key(message)] = message
+                progress.seen_at = self._context.clock()
+        if isinstance(message, self._channel_types):
+            self.channel.learn(message)
+
+    def act(self) -> None:
+        now = self._context.clock()
+        for key, message in list(self._waiting.items()):
+            progress = self._progress[key]
+            if progress.settled:
+                del self._waiting[key]
+            elif not self._left_to_twin(progress, now):
+                del self._waiting[key]
+                self._decide(message, progress, now)
+        for key, sending in list(self._sending.items()):
+            if not sending.thread.is_alive():
+                del self._sending[key]
+            elif abs(now - sending.marked_at) >= MARK_EVERY_S:
+                sending.marked_at = now
+                self._mark(sending.dispatch, "sending")
+        if now - self._forgot_at > FORGET_EVERY_S:
+            self._forget(now)
+        self.channel.tick()
+
+    @property
+    def idle(self) -> bool:
+        return not self._waiting and not self._sending
+
+    def stop(self) -> None:
+        """Leave what is unfinished to a twin, or to the next start."""
+        self._stopping = True
+        for sending in self._sending.values():
+            sending.thread.join(ORDER_WAIT_S)
+        self.channel.stop()
+
+    def _progress_of(self, key: str) -> _Progress:
+        return self._progress.setdefault(key, _Progress(seen_at=self._context.clock()))
+
+    def _learn_mark(self, mark: DispatchMark) -> None:
+        if mark.channel != self.channel.name:
+            return
+        progress = self._progress_of(mark.message_id)
+        progress.reached.update(mark.reached)
+        from_twin = mark.lane != self._context.lane
+        if mark.state == "withheld":
+            # A twin may have withheld it only because its own clock is wrong.
+            progress.settled |= not from_twin
+            return
+        progress.started = True
+        progress.settled |= mark.state == "finished"
+        if from_twin:
+            progress.twin_heard_at = self._context.clock()
+
+    def _left_to_twin(self, progress: _Progress, now: float) -> bool:
+        if self.channel.receivers_drop_repeats:
+            return False
+        if progress.twin_heard_at is not None:
+            return 0 <= now - progress.twin_heard_at < TWIN_SILENCE_S
+        waited_s = now - progress.seen_at
+        return self._context.lane != FIRST_LANE and 0 <= waited_s < self._settings.twin_wait_s
+
+    def _decide(self, message: Message, progress: _Progress, now: float) -> None:
+        earlier = self._sent_before(message)
+        kind = kind_of(message)
+        dispatch = Dispatch(
+            message,
+            channel=self.channel.name,
+            deadline_s=(
+                PATIENT_DEADLINE_S if kind in ("cancel", "notice") else self.channel.deadline_s
+            ),
+            publish=self._context.publish,
+            earlier=earlier,
+            reached=progress.reached,
+            why_stopped=lambda: self._why_stopped(message),
+            lane=self._context.lane,
+            clock=self._context.clock,
+        )
+        reason = self._gate.why_withheld(message, now, self.channel.public)
+        if not reason and kind == "cancel" and (not earlier or earlier[-1].level == "cancel"):
+            reason = "this channel has sent nothing to cancel"
+        if reason:
+            level = logging.WARNING if is_live(message) else logging.DEBUG
+            log.log(level, "%s: withheld %s: %s", self.channel.name, id_of(message), reason)
+            dispatch.record(EVERYONE, "withheld", reason)
+            self._mark(dispatch, "withheld")
+            return
+        progress.started = True
+        self._mark(dispatch, "sending")
+        before = self._sending.get(_key(earlier[-1])) if earlier else None
+        thread = threading.Thread(
+            target=self._send, args=(dispatch, before), name=self.channel.name, daemon=True
+        )
+        self._sending[_key(message)] = _Sending(dispatch, thread, now)
+        thread.start()
+
+    def _sent_before(self, message: Message) -> list[Alert]:
+        if not isinstance(message, Alert) or not is_live(message):
+            return []
+        sent = (
+            progress.message
+            for progress in self._progress.values()
+            if progress.started and isinstance(progress.message, Alert)
+        )
+        thread = (message.status, message.event_id)
+        return sorted(
+            (a for a in sent if (a.status, a.event_id) == thread and a is not message),
+            key=lambda alert: (alert.sequence, alert.level == "cancel"),
+        )
+
+    def _why_stopped(self, message: Message) -> str | None:
+        if self._stopping:
+            return "the dispatcher stopped"
+        return self._gate.why_stopped(message, self._context.clock(), self.channel.public)
+
+    def _send(self, dispatch: Dispatch, before: _Sending | None) -> None:
+        if before is not None and self.channel.keeps_order:
+            before.thread.join(ORDER_WAIT_S)
+        try:
+            self.channel.send(dispatch)
+        except Exception as error:
+            if self._stopping:
+                return
+            log.exception("%s: could not send %s", self.channel.name, id_of(dispatch.message))
+            dispatch.record(EVERYONE, "failed", type(error).__name__)
+        self._mark(dispatch, "sending" if self._stopping else "finished")
+        log.info("%s: done with %s", self.channel.name, id_of(dispatch.message))
+
+    def _mark(self, dispatch: Dispatch, state: DispatchState) -> None:
+        self._context.publish(
+            DispatchMark(
+                channel=self.channel.name,
+                message_id=_key(dispatch.message),
+                state=state,
+                lane=self._context.lane,
+                at=self._context.clock(),
+                reached=tuple(sorted(dispatch.reached.copy())),
+            )
+        )
+
+    def _forget(self, now: float) -> None:
+        self._forgot_at = now
+        oldest = now - self._settings.memory_hours * 3600
+        self._progress = {
+            key: progress
+            for key, progress in self._progress.items()
+            if progress.seen_at >= oldest or key in self._waiting
+        }
+        self._gate.forget_before(oldest)
+
+
+def _key(message: Message) -> str:
+    """Ids derive from the data, so a replay could otherwise pass for a repeat of the real thing."""
+    if is_live(message):
+        return id_of(message)
+    return f"{message.status}/{message.feed}/{id_of(message)}"

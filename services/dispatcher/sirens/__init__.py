@@ -1,0 +1,1 @@
+"""Sirens, over MQTT: the channel that sounds them, and the manager that looks after them."""
