@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from confluent_kafka import KafkaError, KafkaException, Producer
-from confluent_kafka.admin import AdminClient, ClusterMetadata
+from confluent_kafka.admin import AdminClient
 from confluent_kafka.cimpl import NewTopic
 
 from ..errors import InputError
@@ -97,7 +97,7 @@ class Cluster:
         return self.client(AdminClient, properties)
 
     def _metadata(self, admin: AdminClient) -> None:
-        def request() -> ClusterMetadata:
+        def request() -> Any:
             try:
                 return admin.list_topics(timeout=REQUEST_TIMEOUT_S)
             finally:

@@ -9,22 +9,22 @@ from .section import Section
 
 
 class KafkaSettings(Section):
-    bootstrap_servers: str | None = Field(None, pattern=r"^\S+:\d{1,5}$")
+    bootstrap_servers: str | None = Field(default=None, pattern=r"^\S+:\d{1,5}$")
     """HOST:PORT of one or more brokers, with commas between. `--kafka` overrides it."""
 
-    topic_prefix: str = Field("", pattern=r"^[A-Za-z0-9._-]{0,64}$")
+    topic_prefix: str = Field(default="", pattern=r"^[A-Za-z0-9._-]{0,64}$")
     """Put before every topic and group name, so that several systems can share a cluster."""
 
     create_topics: bool = True
     """Whether a service creates the topics it needs. If not, it waits for them."""
 
-    replication_factor: int | None = Field(None, ge=1, le=9)
+    replication_factor: int | None = Field(default=None, ge=1, le=9)
     """Copies of each new topic. Unset: three, or as many as there are brokers."""
 
-    connect_timeout_s: float = Field(30.0, ge=1, le=3600)
+    connect_timeout_s: float = Field(default=30.0, ge=1, le=3600)
     """How long a starting command waits for a broker before it gives up."""
 
-    session_timeout_s: float = Field(6.0, ge=2, le=300)
+    session_timeout_s: float = Field(default=6.0, ge=2, le=300)
     """How long a dead service keeps its partitions. Brokers refuse less than 6 by default."""
 
     security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
@@ -51,5 +51,5 @@ class KafkaSettings(Section):
     schema_registry_url: SecretStr | None = None
     """A Confluent-compatible registry, as https://USER:PASSWORD@HOST. Unset: built-in ids."""
 
-    client_properties: dict[str, str | int | float | bool] = Field({}, repr=False)
+    client_properties: dict[str, str | int | float | bool] = Field(default={}, repr=False)
     """Further librdkafka properties, which override Forewave's own."""

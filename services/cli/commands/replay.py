@@ -1,0 +1,85 @@
+"""forewave replay"""
+
+import math
+from pathlib import Path
+
+import click
+
+from ...errors import InputError
+from ..options import ADDRESS, SPEED, config_option, kafka_option, profile_option, read_settings
+
+
+@click.command("replay")
+@click.argument("waveforms", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option(
+    "--stations",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The stations, as CSV or StationXML.",
+)
+@profile_option
+@config_option
+@click.option("--direct", is_flag=True, help="Run the stages in one process, with no broker.")
+@kafka_option
+@click.option("--speed", type=SPEED, help="Times real time.  [default: max]")
+@click.option(
+    "--pickers",
+    type=click.IntRange(1, 64),
+    default=1,
+    metavar="N",
+    help="How many picker processes share the stations.  [default: 1]",
+)
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Write picks, reports and alerts here as JSON lines, and a page for each event.",
+)
+@click.option(
+    "--palert",
+    type=ADDRESS,
+    help="Send the recording to a running ingest instead, as P-Alert sensors in real time.",
+)
+def command(
+    waveforms: tuple[Path, ...],
+    stations: Path,
+    profile: str,
+    config: Path | None,
+    direct: bool,
+    kafka: str | None,
+    speed: float | None,
+    pickers: int,
+    out: Path | None,
+    palert: str | None,
+) -> None:
+    """Play a recording through the warning chain, and print each report and alert.
+
+    WAVEFORMS are files or folders of miniSEED, or of anything else that ObsPy reads. With neither
+    --direct nor --kafka the services run on the embedded broker. Nothing in a replay can sound a
+    siren.
+
+    \b
+    Example:
+      forewave replay quake.mseed --stations stations.csv --out results
+    """
+    if direct and (kafka or pickers > 1):
+        raise InputError("--direct uses no broker, so it takes neither --kafka nor --pickers")
+    if palert and (direct or kafka or out or pickers > 1 or speed not in (None, 1)):
+        raise InputError("--palert takes none of --direct, --kafka, --speed, --pickers and --out")
+    settings = read_settings(profile, config)
+    from ...lab.replay import session
+
+    if palert:
+        session.send_to_ingest(waveforms, stations, palert)
+    else:
+        session.replay_files(
+            waveforms,
+            stations,
+            settings,
+            direct=direct,
+            kafka=kafka,
+            pickers=pickers,
+            speed=speed or math.inf,
+            out=out,
+        )

@@ -1,0 +1,1 @@
+"""Plays packets through picker, locator and policy: over Kafka, or directly."""

@@ -1,0 +1,141 @@
+"""What `forewave replay` does with files, and what it prints."""
+
+import logging
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ...bus.json_form import iso_time
+from ...bus.messages.alert import Alert
+from ...bus.messages.ground_motion import GroundMotion
+from ...bus.messages.pick import Pick
+from ...bus.messages.report import Report
+from ...errors import InputError
+from ...settings.model import Settings
+from ...stations import StationList, read_stations
+from .chain import open_chain
+from .lines import counted, describe
+from .output import MessageFiles
+
+if TYPE_CHECKING:
+    from ...ingest.files import Recording
+
+
+def replay_files(
+    waveforms: Sequence[Path],
+    station_file: Path,
+    settings: Settings,
+    *,
+    direct: bool,
+    kafka: str | None,
+    pickers: int,
+    speed: float,
+    out: Path | None,
+) -> None:
+    stations = read_stations(station_file)
+    messages: list[Any] = []
+    with ExitStack() as stack:
+        chain = stack.enter_context(open_chain(settings, direct, kafka, pickers))
+        from ...ingest.files import cut_packets  # ObsPy loads while the services start
+
+        recording = _read(waveforms, stations)
+        files = None if out is None else stack.enter_context(MessageFiles(out))
+        way = (
+            "directly"
+            if direct
+            else f"over {f'Kafka at {kafka}' if kafka else 'the embedded broker'}"
+        )
+        click.echo(f"Replaying {_extent(recording)}, {way}.")
+        progress = stack.enter_context(_progress(recording.second_count))
+        for results in chain.play(cut_packets(recording, region=settings.region.name), speed):
+            kept = [message for message in results if not isinstance(message, GroundMotion)]
+            messages += kept
+            if files is not None:
+                files.write(kept)
+            progress.advance([line for message in kept if (line := describe(message))])
+    click.echo(_summary(messages))
+    if out is not None:
+        click.echo(f"Wrote the messages to {out}.")
+
+
+def send_to_ingest(waveforms: Sequence[Path], station_file: Path, address: str) -> None:
+    from ..fleet import send_as_fleet
+
+    stations = read_stations(station_file)
+    recording = _read(waveforms, stations)
+    if any(channel.serial is None for channel in recording.stations):
+        raise InputError(f"{station_file}: a sensor has no serial; `forewave serials` adds them")
+    host, _, port = address.rpartition(":")
+    click.echo(f"Sending {_extent(recording)} to {address}, as P-Alert sensors, re-timed to now.")
+    with _progress(recording.second_count) as progress:
+        run = send_as_fleet(
+            recording,
+            recording.stations,
+            host.strip("[]"),
+            int(port),
+            on_second=lambda _: progress.advance([]),
+        )
+    click.echo(f"Done; {counted(run.unsent, 'packet')} could not be sent.")
+
+
+def _read(waveforms: Sequence[Path], stations: StationList) -> "Recording":
+    from ...ingest.files import read_recording
+
+    logging.basicConfig(format="warning: %(message)s")
+    recording = read_recording(waveforms, stations)
+    for warning in stations.warnings:
+        logging.warning("%s", warning)
+    return recording
+
+
+def _extent(recording: "Recording") -> str:
+    start = iso_time(recording.start_time)[:19].replace("T", " ")
+    stations = counted(len(recording.stations.positions()), "station")
+    return f"{recording.second_count} s from {stations}, beginning {start} UTC"
+
+
+def _summary(messages: list[Any]) -> str:
+    picks = {message.pick_id for message in messages if isinstance(message, Pick)}
+    reports = [message for message in messages if isinstance(message, Report)]
+    newest = {report.event_id: report for report in reports}
+    events = sum(report.state != "retracted" for report in newest.values())
+    levels = Counter(message.level for message in messages if isinstance(message, Alert))
+    return (
+        f"{counted(len(picks), 'pick')}, {counted(events, 'event')} in "
+        f"{counted(len(reports), 'report')}, {counted(levels['warning'], 'warning')}, "
+        f"{counted(levels['notification'], 'notification')}."
+    )
+
+
+class _Progress:
+    """A line at the foot of a terminal. Into a file or a pipe, only the results go."""
+
+    def __init__(self, total_s: int) -> None:
+        self._total_s = total_s
+        self._done_s = 0
+        self.show("Starting the services...")
+
+    def advance(self, lines: list[str]) -> None:
+        self._done_s += 1
+        if lines:
+            self.show("")
+            click.echo("\n".join(lines))
+        self.show(f"{self._done_s} of {self._total_s} s")
+
+    def show(self, text: str) -> None:
+        if sys.stderr.isatty():
+            click.echo(f"\r\x1b[K{text}", nl=False, err=True)
+
+
+@contextmanager
+def _progress(total_s: int) -> Iterator[_Progress]:
+    progress = _Progress(total_s)
+    try:
+        yield progress
+    finally:
+        progress.show("")

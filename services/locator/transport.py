@@ -1,0 +1,82 @@
+"""Faust's aiokafka driver, with what it offers no setting for."""
+
+import ssl
+from contextlib import suppress
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.coordinator.assignors.range import RangePartitionAssignor
+from aiokafka.errors import KafkaError
+from faust.transport.drivers import aiokafka as driver
+from faust.types import TP
+
+from ..bus.client_settings import fetch_wait_ms
+from ..bus.cluster import Cluster
+from ..bus.reader import LARGEST_BATCH, Partition
+from ..settings.kafka import KafkaSettings
+
+
+class _ConsumerThread(driver.AIOKafkaConsumerThread):
+    def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
+        cluster: Cluster = transport.cluster
+        session_ms = round(cluster.settings.session_timeout_s * 1000)
+        return AIOKafkaConsumer(
+            bootstrap_servers=cluster.address,
+            client_id="forewave",
+            group_id=self.app.conf.id,
+            # Range gives one member the same partition of both topics, and so a whole region.
+            partition_assignment_strategy=[RangePartitionAssignor],
+            enable_auto_commit=False,
+            auto_offset_reset="earliest",
+            max_poll_records=LARGEST_BATCH,
+            fetch_max_wait_ms=fetch_wait_ms(cluster.embedded),  # Faust fixes it at 1500
+            session_timeout_ms=session_ms,
+            heartbeat_interval_ms=500,
+            retry_backoff_ms=50,
+            **_security(cluster.settings),
+        )
+
+
+class Consumer(driver.Consumer):
+    """Goes on from `positions`, which the app keeps, rather than from the committed offsets."""
+
+    positions: dict[Partition, int]
+
+    def _new_consumer_thread(self) -> driver.AIOKafkaConsumerThread:
+        self.positions = {}
+        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+
+    async def perform_seek(self) -> None:
+        await self.seek_wait(self._own_positions())
+
+    async def commit_positions(self) -> None:
+        """Faust's own commit ends the app when it fails, though failing costs only repeats."""
+        offsets = {TopicPartition(*tp): offset for tp, offset in self._own_positions().items()}
+        if offsets:
+            with suppress(KafkaError):
+                await self._thread.call_thread(self._thread._ensure_consumer().commit, offsets)
+
+    def verify_event_path(self, now: float, tp: TP) -> None:
+        """Faust would log an error for each partition that no region uses."""
+
+    def _own_positions(self) -> dict[TP, int]:
+        return {tp: self.positions[tp] for tp in self.assignment() if tp in self.positions}
+
+
+class Transport(driver.Transport):
+    Consumer = Consumer
+    cluster: Cluster
+
+
+def _security(settings: KafkaSettings) -> dict[str, Any]:
+    options: dict[str, Any] = {"security_protocol": settings.security_protocol}
+    if settings.security_protocol.endswith("SSL"):
+        context = options["ssl_context"] = ssl.create_default_context(cafile=settings.tls_ca_file)
+        if settings.tls_certificate_file is not None:
+            context.load_cert_chain(settings.tls_certificate_file, settings.tls_key_file)
+    if settings.security_protocol.startswith("SASL"):
+        password = settings.sasl_password
+        options["sasl_mechanism"] = settings.sasl_mechanism
+        options["sasl_plain_username"] = settings.sasl_username
+        options["sasl_plain_password"] = password and password.get_secret_value()
+    return options
