@@ -1,0 +1,52 @@
+# Each target sets up what it needs in .venv. None needs root.
+
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: help install demo test lint kafka lock freeze-schemas
+
+help:  ## List these targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
+
+install: .venv/installed  ## Set up .venv/bin/forewave
+
+demo: .venv/installed  ## Play a simulated earthquake through the whole chain
+	$(BIN)/forewave demo $(ARGS)
+
+test: .venv/installed-dev  ## Run the tests; ARGS="tests/bus -x" chooses some
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/installed-dev  ## Check style, types and which package imports which
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+kafka:  ## Run Apache Kafka on 127.0.0.1:9092 until Ctrl-C (needs Java 17 and Maven)
+	$(PYTHON) scripts/local_kafka.py $(ARGS)
+
+freeze-schemas: .venv/installed  ## Keep each new schema version in schemas/released
+	$(BIN)/python scripts/freeze_schemas.py $(ARGS)
+
+lock:  ## Pin the newest versions that pyproject.toml allows in constraints.txt
+	$(PYTHON) -m venv --clear .cache/lock
+	.cache/lock/bin/pip install --quiet --no-compile --editable ".[dev]"
+	echo "# The versions that are tested. 'make lock' writes this file." > constraints.txt
+	.cache/lock/bin/pip freeze --exclude-editable >> constraints.txt
+	rm -r .cache/lock
+
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Forewave needs Python 3.11 or newer: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Forewave in .venv, which takes a minute or two..."
+	$(INSTALL) --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing Forewave and its test tools in .venv, which takes a minute or two..."
+	$(INSTALL) --editable ".[dev]"
+	@touch .venv/installed $@
