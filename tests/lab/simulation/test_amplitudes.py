@@ -1,4 +1,7 @@
-"""Simulated peaks against published relations and real recordings, never against Forewave."""
+"""Simulated peaks against published relations and real recordings, never against Forewave.
+
+With `pytest -s` these print the figures of docs/simulation.md.
+"""
 
 import json
 from datetime import datetime
@@ -42,6 +45,7 @@ def pd_magnitude_errors(magnitude, epicentral_km):
 @pytest.mark.parametrize("magnitude", MAGNITUDES)
 def test_pd_follows_the_published_relations(magnitude):
     errors = np.array([pd_magnitude_errors(magnitude, km) for km in DISTANCES_KM])
+    print(f"M{magnitude}: mean {errors.mean(axis=0).round(2)}, worst {np.abs(errors).max():.2f}")
     assert np.abs(errors.mean(axis=0)).max() < 0.35
     assert np.abs(errors).max() < 0.55
 
@@ -61,7 +65,6 @@ def test_intensity_is_within_a_unit_of_the_predicted(magnitude, epicentral_km):
 
 
 def test_peaks_are_like_those_of_real_earthquakes_at_the_same_stations():
-    """Prints the table of docs/simulation.md."""
     ratios = []
     for folder in sorted(shared_path("recordings").glob("*-m[4-7].*")):
         # Distant earthquakes are out of range, and the Mexican sensors' noise hides Pd.
