@@ -64,7 +64,7 @@ def broker_properties(folder: Path, port: int) -> dict[str, object]:
         "listeners": f"PLAINTEXT://127.0.0.1:{port},CONTROLLER://{controller}",
         "controller.listener.names": "CONTROLLER",
         "listener.security.protocol.map": (
-            "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_PLAINTEXT:SASL_PLAINTEXT"
+            "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL"
         ),
         "log.dirs": folder / "data",
         "auto.create.topics.enable": "false",

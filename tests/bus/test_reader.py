@@ -2,6 +2,7 @@ import time
 
 import pytest
 from confluent_kafka import Producer
+from pydantic import SecretStr
 
 from forewave.bus.cluster import Cluster, KafkaUnavailable
 from forewave.bus.messages.ground_motion import GROUND_MOTION
@@ -10,7 +11,6 @@ from forewave.bus.publisher import Publisher
 from forewave.bus.reader import Reader
 from forewave.settings.kafka import KafkaSettings
 from tests.bus.samples import sample_message
-from tests.servers.kafka import SASL_PASSWORD, SASL_USER
 from tests.waiting import free_port, wait_until
 
 
@@ -101,13 +101,15 @@ def test_a_full_buffer_refuses_messages_and_never_blocks():
     assert publisher.lost == 15
 
 
-def test_a_wrong_password_is_named_as_the_cause(kafka, kafka_ports):
-    def cluster(password, **more):
-        values = kafka.model_dump() | more
-        values |= {"bootstrap_servers": f"127.0.0.1:{kafka_ports[1]}", "sasl_mechanism": "PLAIN"}
-        values |= {"security_protocol": "SASL_PLAINTEXT", "sasl_username": SASL_USER}
-        return Cluster(KafkaSettings(**values | {"sasl_password": password}))
-
-    send(cluster(SASL_PASSWORD), 1)
-    with pytest.raises(KafkaUnavailable, match="Invalid username or password"):
-        cluster("guess", connect_timeout_s=3).ensure_topics([PICKS])
+@pytest.mark.parametrize(
+    ("wrong", "cause"),
+    [
+        ({"sasl_password": SecretStr("guess")}, "Invalid username or password"),
+        ({"tls_ca_file": None}, "certificate verify failed"),
+    ],
+)
+def test_a_refused_connection_names_its_cause(wrong, cause, secure_kafka):
+    send(Cluster(secure_kafka), 1)  # the broker's first handshake is slow
+    settings = secure_kafka.model_copy(update=wrong | {"connect_timeout_s": 3})
+    with pytest.raises(KafkaUnavailable, match=cause):
+        Cluster(settings).ensure_topics([PICKS])

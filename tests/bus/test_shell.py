@@ -128,6 +128,13 @@ def test_bad_messages_are_counted_and_set_aside_and_stop_nothing(shell, kafka):
     assert (last.dead_letters, last.produced, last.ready) == (2, 1, False)
 
 
+@both_shells
+def test_a_service_works_over_tls_with_a_password(shell, secure_kafka):
+    with running(shell, secure_kafka):
+        send(secure_kafka)
+        assert held(secure_kafka, EEW_REPORTS, 1)[0].sequence == 1
+
+
 def test_the_chain_needs_one_whole_lane(monkeypatch):
     watch = ChainWatch()
 

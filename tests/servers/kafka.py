@@ -1,9 +1,12 @@
 """Real Apache Kafka and the embedded broker. Each fixture gives `KafkaSettings`."""
 
 import os
+import subprocess
 import uuid
+from types import SimpleNamespace
 
 import pytest
+from pydantic import SecretStr
 
 from forewave.bus.embedded import embedded_broker
 from forewave.settings.kafka import KafkaSettings
@@ -15,30 +18,38 @@ SASL_USER, SASL_PASSWORD = "forewave", "open-sesame"
 
 
 @pytest.fixture(scope="session")
-def kafka_ports(tmp_path_factory):
-    """One broker for the whole run: its open port, and the one that wants a password."""
+def kafka_broker(tmp_path_factory):
+    """One broker for the whole run, with an open port and one that wants TLS and a password."""
     try:
         fetch_jars()
     except NotInstalled as missing:
         server_missing(f"{missing} (for Apache Kafka)")
-    plain, sasl, controller = free_port(), free_port(), free_port()
+    folder = tmp_path_factory.mktemp("kafka")
+    key, certificate, both = folder / "key.pem", folder / "certificate.pem", folder / "both.pem"
+    request = "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=test -addext"
+    names = "subjectAltName=IP:127.0.0.1"
+    command = [*request.split(), names, "-keyout", key, "-out", certificate]
+    subprocess.run(command, check=True, capture_output=True)
+    both.write_text(key.read_text() + certificate.read_text())
+    plain, secure, controller = (f"127.0.0.1:{free_port()}" for _ in range(3))
     extra = {
-        "controller.quorum.voters": f"1@127.0.0.1:{controller}",
-        "listeners": f"PLAINTEXT://127.0.0.1:{plain},SASL_PLAINTEXT://127.0.0.1:{sasl},"
-        f"CONTROLLER://127.0.0.1:{controller}",
+        "controller.quorum.voters": f"1@{controller}",
+        "listeners": f"PLAINTEXT://{plain},SASL_SSL://{secure},CONTROLLER://{controller}",
+        "ssl.keystore.type": "PEM",
+        "ssl.keystore.location": both,
         "sasl.enabled.mechanisms": "PLAIN",
-        "listener.name.sasl_plaintext.plain.sasl.jaas.config": (
+        "listener.name.sasl_ssl.plain.sasl.jaas.config": (
             "org.apache.kafka.common.security.plain.PlainLoginModule required "
             f'user_{SASL_USER}="{SASL_PASSWORD}";'
         ),
     }
-    with running_kafka(tmp_path_factory.mktemp("kafka"), plain, extra, stop_timeout_s=0):
-        yield plain, sasl
+    with running_kafka(folder, int(plain.rpartition(":")[2]), extra, stop_timeout_s=0):
+        yield SimpleNamespace(plain=plain, secure=secure, certificate=certificate)
 
 
 @pytest.fixture(scope="session")
-def kafka_address(kafka_ports):
-    return f"127.0.0.1:{kafka_ports[0]}"
+def kafka_address(kafka_broker):
+    return kafka_broker.plain
 
 
 def own_topics(address):
@@ -51,6 +62,19 @@ def own_topics(address):
 @pytest.fixture
 def kafka(kafka_address):
     return own_topics(kafka_address)
+
+
+@pytest.fixture
+def secure_kafka(kafka_broker):
+    return own_topics(kafka_broker.secure).model_copy(
+        update={
+            "security_protocol": "SASL_SSL",
+            "tls_ca_file": kafka_broker.certificate,
+            "sasl_mechanism": "PLAIN",
+            "sasl_username": SASL_USER,
+            "sasl_password": SecretStr(SASL_PASSWORD),
+        }
+    )
 
 
 @pytest.fixture

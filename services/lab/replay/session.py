@@ -53,14 +53,19 @@ def replay_files(
         click.echo(f"Replaying {_extent(recording)}, {way}.")
         progress = stack.enter_context(_progress(recording.second_count))
         for results in chain.play(cut_packets(recording, region=settings.region.name), speed):
-            kept = [message for message in results if not isinstance(message, GroundMotion)]
-            messages += kept
             if files is not None:
-                files.write(kept)
-            progress.advance([line for message in kept if (line := describe(message))])
+                files.write(results)
+            # Only the event pages need the ground motion, of which there is much.
+            messages += (m for m in results if out or not isinstance(m, GroundMotion))
+            progress.advance([line for message in results if (line := describe(message))])
     click.echo(_summary(messages))
     if out is not None:
+        from ..event_page import write_event_pages
+
         click.echo(f"Wrote the messages to {out}.")
+        packets = (packet for second in cut_packets(recording) for packet in second)
+        for page in write_event_pages(out, messages, packets, settings):
+            click.echo(f"Wrote the event's page to {page}.")
 
 
 def send_to_ingest(waveforms: Sequence[Path], station_file: Path, address: str) -> None:
