@@ -56,6 +56,11 @@ class OutsideReport(BaseModel):
     reason: str | None = Field(default=None, max_length=300)
     """Why it is tentative or retracted."""
 
+    @field_validator("sequence", "station_count", mode="before")
+    @classmethod
+    def _whole(cls, value: object) -> object:
+        return int(value) if isinstance(value, float) and value.is_integer() else value
+
     @field_validator("reason")
     @classmethod
     def _on_one_line(cls, text: str | None) -> str | None:

@@ -11,6 +11,7 @@ from .quakeml_writer import FOREWAVE_NS, HEARTBEAT_NS, KM_PER_DEGREE
 from .xml_tree import Element, parse
 
 EARTHQUAKE_TYPES = ("earthquake", "induced or triggered event", "not reported")
+RETRACTING_TYPES = re.compile(r"not existing|other event|quarry blast|([a-z]+ )?explosion")
 
 
 def read_quakeml(
@@ -35,8 +36,10 @@ def read_quakeml(
     }
 
     kind = (_text(event, "type") or "earthquake").lower()
-    if kind not in EARTHQUAKE_TYPES:
+    if RETRACTING_TYPES.fullmatch(kind):
         return from_values(values | {"state": "retracted", "reason": f"event type: {kind[:60]}"})
+    if kind not in EARTHQUAKE_TYPES:
+        raise InputError(f"the event type {kind[:60]!r} is neither an earthquake nor a retraction")
     origin = _preferred(event, "origin", "preferredOriginID")
     if _text(origin, "evaluationStatus") == "rejected":
         return from_values(values | {"state": "retracted", "reason": "origin rejected"})

@@ -132,6 +132,10 @@ def test_json_saved_on_windows_reads_the_same(encoding):
     assert from_json(json_report(NOW - 5).decode().encode(encoding)) == told()
 
 
+def test_whole_numbers_may_have_a_point():
+    assert told(station_count=9.0) == told()
+
+
 def test_whatever_is_accepted_can_travel_on_the_topic(intake):
     chance, codec, accepted = random.Random(3), Codec(EEW_REPORTS), 0
     odd = [None, 0, -1, 7, 2**40, 1e308, 0.5, "", "x\n", "\ud800", [], "0001-01-01T00:00:00+23:00"]

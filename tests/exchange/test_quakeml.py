@@ -129,6 +129,7 @@ def test_status_in_the_document_can_only_lower_it(marked, given_as, taken_as):
         (b"", "not well-formed"),
         (PRESTO[:400], "not well-formed"),
         (b"<alert/>", "not QuakeML"),
+        (presto_report(NOW, kind="earthqauke"), "neither an earthquake nor a retraction"),
         (b"<a>" * 5000, "nested more than"),
         (PRESTO + b" " * 600_000, "at most"),
         (b'<!DOCTYPE a [<!ENTITY b "c"><!ENTITY d "&b;&b;">]><a>&d;</a>', "DOCTYPE"),

@@ -1,10 +1,13 @@
 import time
+from contextlib import ExitStack
 
 import pytest
 
+from forewave.bus.embedded import embedded_broker
 from forewave.bus.messages.report import EEW_REPORTS
 from forewave.exchange.quakeml_writer import heartbeat_document
-from tests.exchange.samples import json_report, presto_report
+from tests.exchange.samples import json_report, presto_report, source
+from tests.partners.installation import Installation
 
 
 def reports_of(portal, event_id):
@@ -64,3 +67,13 @@ def test_hasty_source_is_told_to_wait(portal_alone):
     answers = [portal_alone.report("hasty", json_report(time.time())) for _ in range(2)]
     assert [answer.status_code for answer in answers] == [202, 429]
     assert "retry-after" in answers[1].headers
+
+
+def test_report_is_not_acknowledged_while_kafka_is_away(tmp_path):
+    with ExitStack() as broker:
+        kafka = broker.enter_context(embedded_broker())
+        with Installation(kafka, tmp_path, sources={"north": source("north")}) as portal:
+            portal.start("portal")
+            broker.close()
+            assert portal.report("north", json_report(time.time())).status_code == 503
+            assert portal.http.get("/cap/feed.atom").status_code == 200

@@ -40,15 +40,15 @@ CONFIG = """\
 
 
 class ActiveMQ:
-    def __init__(self, folder):
+    def __init__(self, folder, certificates):
         self.folder = folder
-        self.ca_file = folder / "broker.pem"
+        self.ca_file = certificates.ca_file
         with (
             socket.create_server(("127.0.0.1", 0)) as a,
             socket.create_server(("127.0.0.1", 0)) as b,
         ):
             self.port, self.tls_port = a.getsockname()[1], b.getsockname()[1]
-        self._make_certificate()
+        self._make_key_store(certificates)
         (folder / "activemq.xml").write_text(
             CONFIG.format(
                 folder=folder,
@@ -89,22 +89,17 @@ class ActiveMQ:
         self._process.kill()
         self._process.wait()
 
-    def _make_certificate(self):
-        for arguments in (
-            "req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=broker -keyout broker.key"
-            " -addext subjectAltName=IP:127.0.0.1 -out broker.pem",
-            "pkcs12 -export -in broker.pem -inkey broker.key -out broker.p12"
-            f" -passout pass:{STORE_PASSWORD}",
-        ):
-            command = ["openssl", *arguments.split()]
-            subprocess.run(command, cwd=self.folder, check=True, capture_output=True)
+    def _make_key_store(self, certificates):
+        command = ["openssl", "pkcs12", "-export", "-passout", f"pass:{STORE_PASSWORD}"]
+        command += ["-in", certificates.certificate_file, "-inkey", certificates.key_file]
+        subprocess.run([*command, "-out", self.folder / "broker.p12"], check=True)
 
 
 @pytest.fixture(scope="session")
-def activemq(tmp_path_factory):
+def activemq(tmp_path_factory, certificates):
     if not ((HOME / "bin/activemq.jar").exists() and all(map(shutil.which, ["java", "openssl"]))):
         server_missing("activemq")
-    server = ActiveMQ(tmp_path_factory.mktemp("activemq"))
+    server = ActiveMQ(tmp_path_factory.mktemp("activemq"), certificates)
     server.start()
     yield server
     server.stop()

@@ -1,5 +1,6 @@
 """Publishes alerts as CAP documents, on the topic from which the portal serves its feed."""
 
+from ...bus.messages.cap_document import CAP_DOCUMENTS
 from ...exchange.cap import cap_document
 from ...settings.model import Settings
 from ..channel import Channel, ChannelContext
@@ -10,6 +11,7 @@ class CapChannel(Channel):
     name = "cap"
     deadline_s = 10.0
     receivers_drop_repeats = True
+    topics = (CAP_DOCUMENTS,)  # so that it is made before the first alert
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings

@@ -7,7 +7,6 @@ import hmac
 import json
 import ssl
 from dataclasses import asdict
-from functools import cache
 from typing import Any
 
 import httpx
@@ -78,7 +77,6 @@ class WebhookChannel(SubscriberChannel):
         return response
 
 
-@cache
 def _tls_context() -> ssl.SSLContext:
     """Also loads what httpx would import only at the first alert."""
     context = ssl.create_default_context()

@@ -63,7 +63,7 @@ def heartbeats(services=("ingest", "picker", "locator", "dispatcher"), **changes
 
 
 @contextmanager
-def webhook_receiver(answer=lambda: 204):
+def webhook_receiver(answer=lambda: 204, tls=None):
     """Answers with the status that `answer()` gives. Has `.requests` and `.payloads`."""
 
     class Handler(BaseHTTPRequestHandler):
@@ -80,7 +80,9 @@ def webhook_receiver(answer=lambda: 204):
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.requests, server.payloads = [], []
-        url = f"http://127.0.0.1:{server.server_port}/hook"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        url = f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}/hook"
         server.settings = {"url": url, "secret": SECRET, "timeout_s": 30}
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         yield server

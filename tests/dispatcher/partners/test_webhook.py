@@ -29,6 +29,19 @@ def test_the_reference_library_verifies_the_signature():
         Webhook(SECRET).verify(body.replace(b"6.5", b"8.5"), headers)
 
 
+@pytest.mark.parametrize(("trusted", "outcome"), [(True, "HTTP 204"), (False, "VERIFY_FAILED")])
+def test_the_receivers_certificate_is_checked(certificates, monkeypatch, trusted, outcome):
+    if trusted:
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificates.ca_file))
+    with (
+        webhook_receiver(tls=certificates.server_context()) as receiver,
+        Partners(webhooks={"dam": receiver.settings}) as partners,
+    ):
+        partners.hear(alert())
+        assert outcome in partners.until(lambda: partners.results("webhook-dam"))[0][1]
+    assert len(receiver.requests) == int(trusted)
+
+
 def test_a_hanging_address_delays_no_other():
     release = threading.Event()
     with (
