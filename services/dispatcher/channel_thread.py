@@ -83,8 +83,9 @@ class ChannelThread(threading.Thread):
                 self._polled_at = time.monotonic()
                 if logs is None:
                     service.stop.wait(POLL_S)
-                elif channel.kinds and not batch and self._polled_at >= next_report:
-                    logs.commit()  # Only so that the group's lag can be watched.
+                if self._polled_at >= next_report:
+                    if logs and channel.kinds:
+                        logs.commit()  # Only so that the group's lag can be watched.
                     self._report()
                     next_report = self._polled_at + HEARTBEAT_INTERVAL_S
 
@@ -128,6 +129,8 @@ class ChannelThread(threading.Thread):
 
     def _report(self) -> None:
         """Apart from the dispatcher's own readiness: with Google down, sirens still sound."""
+        if not self._channel.kinds and type(self._channel).trouble is Channel.trouble:
+            return
         trouble = self._channel.trouble()
         metrics.CHANNEL_UP.labels(self.name).set(trouble is None)
         self._service.publisher.publish(

@@ -55,11 +55,12 @@ class EmailChannel(Channel):
         """Leaves in `left` those who are worth another try, each with the reason."""
         rules = self._settings
         timeout_s = max(0.1, min(TIMEOUT_S, dispatch.seconds_left()))
-        host = rules.host or ""
+        # Named, because smtplib would otherwise ask the DNS who we are.
+        server = rules.host or "", rules.port, rules.sender.rpartition("@")[2]
         smtp = (
-            smtplib.SMTP_SSL(host, rules.port, timeout=timeout_s, context=self._tls)
+            smtplib.SMTP_SSL(*server, timeout=timeout_s, context=self._tls)
             if rules.security == "tls"
-            else smtplib.SMTP(host, rules.port, timeout=timeout_s)
+            else smtplib.SMTP(*server, timeout=timeout_s)
         )
         with smtp:
             if rules.security == "starttls":

@@ -77,10 +77,10 @@ class Siren:
         self._server_offsets.append(server_now - self._steady_clock())
 
     def now(self) -> float:
-        if not self._server_offsets:
-            return self._wall_clock()
-        # Delay on the way only ever makes the server's clock look slow.
-        return self._steady_clock() + max(self._server_offsets)
+        """The servers' time. If they disagree, that of the one nearest to its own clock."""
+        own, steady = self._wall_clock(), self._steady_clock()
+        times = (steady + offset for offset in self._server_offsets)
+        return min(times, key=lambda told: abs(told - own), default=own)
 
     def on_alert(self, alert: SirenAlert) -> Ack | None:
         """Returns None for what is none of its business."""

@@ -5,7 +5,7 @@ from typing import Literal
 
 from ..topic import Topic
 
-SirenAction = Literal["test", "restart"]
+SirenAction = Literal["test", "restart", "remove"]
 
 
 @dataclass(slots=True, kw_only=True)

@@ -20,6 +20,7 @@ class SirenStatus:
     uptime_s: float = 0.0
     last_test_at: float | None = None
     version: str = ""
+    removed: bool = False
 
 
 SIREN_STATUS = Topic(

@@ -25,7 +25,7 @@ wait_option = click.option(
 
 @click.group("sirens")
 def command() -> None:
-    """List, test and restart sirens.
+    """List, test, restart and remove sirens.
 
     \b
     Example:
@@ -36,7 +36,7 @@ def command() -> None:
 @command.command("list")
 @desk_options
 def list_sirens(desk: Desk) -> None:
-    """Show every siren that has ever registered.
+    """Show every siren that has registered.
 
     \b
     Example:
@@ -91,6 +91,22 @@ def restart(desk: Desk, siren_id: str, wait: int, by: str, yes: bool) -> None:
     _order(desk, "restart", siren_id, wait, by, yes)
 
 
+@command.command("remove")
+@desk_options
+@click.argument("siren_id")
+@wait_option
+@by_option
+@yes_option
+def remove(desk: Desk, siren_id: str, wait: int, by: str, yes: bool) -> None:
+    """Take a siren that is gone for good off the list. It must be offline.
+
+    \b
+    Example:
+      forewave sirens remove dehradun-01
+    """
+    _order(desk, "remove", siren_id, wait, by, yes)
+
+
 def _order(
     desk: Desk, action: "SirenAction", siren_id: str, wait_s: int, by: str, yes: bool
 ) -> None:
@@ -120,7 +136,8 @@ def _order(
 def _sirens(desk: Desk) -> "dict[str, SirenStatus]":
     from ...bus.messages.siren_status import SIREN_STATUS
 
-    return {status.siren_id: status for status in desk.read(SIREN_STATUS)}
+    newest = {status.siren_id: status for status in desk.read(SIREN_STATUS)}
+    return {siren_id: status for siren_id, status in newest.items() if not status.removed}
 
 
 def _ago(at: float) -> str:

@@ -6,7 +6,6 @@ import json
 import logging
 import threading
 import uuid
-import warnings
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -40,9 +39,6 @@ _VERDICTS: tuple[tuple[type[Exception], Verdict, str], ...] = (
     (exceptions.UnknownError, "retry", "no usable answer"),
     (exceptions.UnauthenticatedError, "retry", "UNAUTHENTICATED"),
 )
-
-# Apps still hand out registration tokens, which the SDK has begun to warn of.
-warnings.filterwarnings("ignore", r".*\btoken\b.*deprecated", DeprecationWarning)
 
 
 class _ReadyToken(Credentials):
@@ -163,7 +159,7 @@ def _message(to: Recipient | str, push: Push) -> Any:
         sound=sound,
         mutable_content=True,
     )
-    return messaging.Message(
+    message = messaging.Message(
         data={"forewave": push.payload},
         android=messaging.AndroidConfig(
             priority="high" if push.urgent else "normal",
@@ -179,5 +175,9 @@ def _message(to: Recipient | str, push: Push) -> Any:
             },
             payload=messaging.APNSPayload(aps),
         ),
-        **({"topic": to} if isinstance(to, str) else {"token": to.address}),
     )
+    if isinstance(to, str):
+        message.topic = to
+    else:
+        message.token = to.address  # The SDK would rather have `fid`, but apps hand out tokens.
+    return message

@@ -65,6 +65,7 @@ class SirenChannel(Channel):
         self._manager = SirenManager(
             context,
             self._send_command,
+            self._clear_status,
             self._settings.delivery.sirens.daily_test_at,
             self._settings.region.time_zone,
         )
@@ -137,6 +138,9 @@ class SirenChannel(Channel):
     def _send_command(self, siren_id: str, command: Command) -> bool:
         topic = own_topic(siren_id, "command")
         return self._link.publish(topic, command.encode(), qos=0) is not None
+
+    def _clear_status(self, siren_id: str) -> bool:
+        return self._link.publish(own_topic(siren_id, "status"), b"", retain=True) is not None
 
     def _on_message(self, topic: str, payload: bytes) -> None:
         # The broker lets an account write only under its own name, so the topic says who it is.

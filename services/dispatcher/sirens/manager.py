@@ -48,11 +48,13 @@ class SirenManager:
         self,
         context: ChannelContext,
         send_command: Callable[[str, Command], bool],
+        clear_status: Callable[[str], bool],
         daily_test_at: str,
         time_zone: str,
     ) -> None:
         self._context = context
         self._send_command = send_command
+        self._clear_status = clear_status
         self._daily_test_at = daily_test_at
         self._time_zone = time_zone
         self._lock = threading.RLock()
@@ -62,7 +64,7 @@ class SirenManager:
 
     def sirens(self) -> list[SirenStatus]:
         with self._lock:
-            return [known.status for known in self._known.values()]
+            return [known.status for known in self._known.values() if not known.status.removed]
 
     def learn_status(self, status: SirenStatus) -> None:
         """From the topic: the sirens of before this start, which may not be connected now."""
@@ -74,7 +76,7 @@ class SirenManager:
 
     def learn_command(self, command: SirenCommand) -> None:
         """An order from before this start is left alone: it may well have been obeyed."""
-        if command.issued_at >= self._started_at - 1 and command.command_id not in self._orders:
+        if command.issued_at >= self._started_at and command.command_id not in self._orders:
             with self._lock:
                 everyone = {siren.siren_id for siren in self.sirens()}
                 sirens = everyone if command.siren_id == EVERYONE else {command.siren_id}
@@ -155,6 +157,8 @@ class SirenManager:
             for siren_id in sorted(order.unanswered):
                 self._record(command, siren_id, "failed", "no answer")
             del self._orders[command.command_id]
+        elif command.action == "remove":
+            order.unanswered = {s for s in order.unanswered if not self._remove(command, s, now)}
         elif now - order.sent_at >= COMMAND_REPEAT_S:
             message = Command(
                 command_id=command.command_id, action=command.action, expires_at=command.expires_at
@@ -162,6 +166,18 @@ class SirenManager:
             sent = [self._send_command(siren_id, message) for siren_id in order.unanswered]
             if all(sent):
                 order.sent_at = now
+
+    def _remove(self, command: SirenCommand, siren_id: str, now: float) -> bool:
+        """False until the broker has been told to drop the heartbeat that it retains."""
+        known = self._known.get(siren_id)
+        if known is None or known.status.online:
+            self._record(command, siren_id, "failed", "it is online" if known else "unknown")
+        elif self._clear_status(siren_id):
+            self._set_status(known, replace(known.status, at=now, removed=True))
+            self._record(command, siren_id, "acknowledged", "removed")
+        else:
+            return False
+        return True
 
     def _record(
         self, command: SirenCommand, siren_id: str, result: DeliveryResult, detail: str

@@ -1,0 +1,63 @@
+import pytest
+
+from forewave.dispatcher.team_email import EmailChannel
+from forewave.errors import InputError
+from tests.alerting.alerts import make_alert
+from tests.dispatcher.bench import settings_with
+
+TEAM = ["duty@example.org", "lab@example.org"]
+
+
+def start(bench, smtp, **changes):
+    channel = EmailChannel(settings_with(email=smtp.settings | {"team": TEAM} | changes))
+    bench.start(channel)
+    return channel
+
+
+def test_the_team_gets_an_internal_alert_and_its_cancel_as_one_thread(bench, smtp):
+    start(bench, smtp)
+    bench.deliver(make_alert("internal", nearest_place="चमोली", depth_km=None))
+    bench.deliver(make_alert("cancel", 2))
+    (to, first), (_, second) = smtp.mails
+    assert to == TEAM
+    assert first["Subject"] == "[Forewave] For the team: possible earthquake (quake)"
+    assert "Magnitude 6.2. Near चमोली." in first.get_content()
+    assert second["References"] == first["Message-ID"]
+
+
+def test_an_id_cannot_add_a_header(bench, smtp):
+    start(bench, smtp)
+    bench.deliver(make_alert(event_id="x\r\nBcc: spy@example.org"))
+    [(to, mail)] = smtp.mails
+    assert (to, mail["Bcc"]) == (TEAM, None)
+
+
+def test_a_busy_mailbox_is_tried_again_and_an_unknown_one_is_not(bench, smtp):
+    smtp.refusals = {TEAM[0]: ["451 Later"], TEAM[1]: ["550 No such user"]}
+    start(bench, smtp)
+    bench.deliver(make_alert())
+    assert [to for to, _ in smtp.mails] == [[TEAM[0]]]
+    assert bench.results("quake-1") == {
+        TEAM[0]: ("sent", "250"),
+        TEAM[1]: ("failed", "550 No such user"),
+    }
+
+
+def test_a_wrong_password_is_reported_without_being_shown(bench, smtp):
+    channel = start(bench, smtp, password="hunter2")
+    bench.deliver(make_alert())
+    assert {result for result, _ in bench.results("quake-1").values()} == {"failed"}
+    assert "535" in channel.trouble()
+    assert "hunter2" not in repr(bench.messages)
+
+
+def test_a_server_with_an_unknown_certificate_gets_nothing(bench, smtp):
+    start(bench, smtp, ca_file=None, deadline_s=1)
+    bench.deliver(make_alert())
+    assert smtp.mails == []
+    assert bench.results("quake-1")[TEAM[0]][0] == "failed"
+
+
+def test_e_mail_to_nobody_is_refused():
+    with pytest.raises(InputError, match="team is empty"):
+        EmailChannel(settings_with(email={"host": "127.0.0.1"}))

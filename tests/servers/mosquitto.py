@@ -1,0 +1,74 @@
+"""Real Mosquitto, run from the files in deploy/mosquitto with only their paths and port changed."""
+
+import os
+import shutil
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.servers.missing import server_missing
+from tests.waiting import free_port, wait_until
+
+DEPLOY = Path(__file__).resolve().parents[2] / "deploy"
+ACCOUNTS = ("dispatcher-a", "dispatcher-b", "near", "far", "other")
+
+
+class Mosquitto:
+    def __init__(self, program, folder, certificates):
+        self.port = free_port()
+        self._program = program
+        self._folder = folder
+        self._ca_file = certificates.ca_file
+        shutil.copytree(certificates.ca_file.parent, folder / "certs")
+        shutil.copy(DEPLOY / "mosquitto/forewave.acl", folder)
+        passwords = folder / "passwords"
+        passwords.write_text("".join(f"{name}:secret-{name}\n" for name in ACCOUNTS))
+        subprocess.run(["mosquitto_passwd", "-U", passwords], check=True, capture_output=True)
+        config = (
+            (DEPLOY / "mosquitto/mosquitto.conf")
+            .read_text()
+            .replace("listener 8883", f"listener {self.port} 127.0.0.1")
+            .replace("/etc/mosquitto", str(folder))
+            .replace("/var/lib/mosquitto", str(folder))
+        )
+        # Started as root it would become a user who cannot read the folder.
+        (folder / "mosquitto.conf").write_text(config + "user root\n" * (os.geteuid() == 0))
+
+    def account(self, username):
+        """The keys of `MqttSettings`."""
+        return {
+            "broker": f"127.0.0.1:{self.port}",
+            "ca_file": str(self._ca_file),
+            "username": username,
+            "password": f"secret-{username}",
+        }
+
+    def start(self):
+        log = self._folder / "mosquitto.log"
+        with log.open("a") as file:
+            command = [self._program, "-c", self._folder / "mosquitto.conf"]
+            self._process = subprocess.Popen(command, stdout=file, stderr=file)
+
+        def listening():
+            assert self._process.poll() is None, log.read_text()
+            with socket.socket() as probe:
+                return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+        wait_until(listening, "Mosquitto to listen")
+
+    def kill(self):
+        self._process.kill()
+        self._process.wait()
+
+
+@pytest.fixture
+def mosquitto(tmp_path_factory, certificates):
+    program = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")
+    if program is None:
+        server_missing("Mosquitto")
+    broker = Mosquitto(program, tmp_path_factory.mktemp("mosquitto"), certificates)
+    broker.start()
+    yield broker
+    broker.kill()
