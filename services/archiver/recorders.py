@@ -16,6 +16,7 @@ from ..bus.topic import Topic
 from ..database import catalogue, journal
 from ..database.channels import Description, note_channel
 from ..database.connection import Database
+from ..database.event_motions import plan_first_cut
 from ..database.health_history import add_motions
 from ..monitoring.logs import Throttle
 from ..settings.archive import ArchiveSettings
@@ -56,13 +57,14 @@ class WaveformRecorder(Recorder):
     topics = (RAW_PACKETS,)
     write_every_s = 1.0
 
-    def __init__(self, settings: ArchiveSettings) -> None:
+    def __init__(self, settings: ArchiveSettings, feed: str = LIVE_FEED) -> None:
         super().__init__()
+        self._feed = feed
         self._archive = SdsArchive(settings)
         self._counted = self._synced = 0
 
     def take(self, message: RawPacket) -> None:
-        if message.feed != LIVE_FEED:
+        if message.feed != self._feed:
             return
         for block in message.channels:
             try:
@@ -84,8 +86,9 @@ class WaveformRecorder(Recorder):
 class DatabaseRecorder(Recorder):
     batch_size = 500  # SQLite has one writer at a time, so transactions stay short
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, feed: str = LIVE_FEED) -> None:
         super().__init__()
+        self._feed = feed
         self._database = database
         self._held: list[Any] = []
 
@@ -121,7 +124,9 @@ class CatalogueRecorder(DatabaseRecorder):
         others = []
         for message in batch:
             if isinstance(message, Report | ShakingReport | Alert):
-                catalogue.store(connection, message)
+                is_news = catalogue.store(connection, message)
+                if is_news and isinstance(message, Report) and message.feed == self._feed:
+                    plan_first_cut(connection, message)
             else:
                 others.append(message)
         journal.record(connection, others)
@@ -134,7 +139,7 @@ class HealthRecorder(DatabaseRecorder):
     batch_size = 30_000  # each batch reads and writes a row for every sensor
 
     def take(self, message: Any) -> None:
-        if message.feed == LIVE_FEED:
+        if message.feed == self._feed:
             super().take(message)
 
     def store(self, connection: Connection, batch: list[Any]) -> None:
@@ -148,12 +153,12 @@ class ChannelRecorder(DatabaseRecorder):
     topics = (RAW_PACKETS,)
     write_every_s = 1.0
 
-    def __init__(self, database: Database) -> None:
-        super().__init__(database)
+    def __init__(self, database: Database, feed: str = LIVE_FEED) -> None:
+        super().__init__(database, feed)
         self._known: dict[tuple[str, str, str], tuple[float, Description]] = {}
 
     def take(self, message: RawPacket) -> None:
-        if message.feed != LIVE_FEED:
+        if message.feed != self._feed:
             return
         for block in message.channels:
             name = message.station, message.location, block.code

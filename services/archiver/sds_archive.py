@@ -3,11 +3,9 @@
 import ctypes
 import logging
 import os
-import re
 import shutil
 import time
 from contextlib import suppress
-from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +20,6 @@ log = logging.getLogger(__name__)
 
 FORGET_IDLE_FILE_S = 600
 _YEAR_1970, _YEAR_2200 = 0.0, 7258118400.0
-_DAY_FILE = re.compile(r".+\.D\.(\d{4}\.\d{3})")
 _SAMPLE_TYPES = {"int32": "<i4", "float32": "<f4"}
 
 
@@ -105,21 +102,20 @@ def expire_waveforms(settings: ArchiveSettings, now: float) -> int:
 
     A file written in the last day stays, so that data with a wrong date can still be looked at.
     """
-    oldest = now - settings.waveform_days * sds.DAY_S
-    oldest_name = datetime.fromtimestamp(max(oldest, 0), UTC).strftime("%Y.%j")
+    oldest_day = sds.day_of(now) - settings.waveform_days
     deleted = 0
     for folder in settings.waveform_dir.glob("[0-9][0-9][0-9][0-9]/*/*/*.D"):
         for path in folder.iterdir():
-            name = _DAY_FILE.fullmatch(path.name)
+            name = sds.parse_file_name(path.name)
             with suppress(FileNotFoundError):  # another archiver was first
-                if name and name[1] < oldest_name and path.stat().st_mtime < now - sds.DAY_S:
+                if name and name[1] < oldest_day and path.stat().st_mtime < now - sds.DAY_S:
                     path.unlink()
                     deleted += 1
         for emptied in (folder, *folder.parents[:3]):
             with suppress(OSError):
                 emptied.rmdir()
     for folder in _bookmarks_dir(settings).glob("*"):
-        if folder.name.isdigit() and int(folder.name) < sds.day_of(oldest):
+        if folder.name.isdigit() and int(folder.name) < oldest_day:
             shutil.rmtree(folder, ignore_errors=True)
     return deleted
 

@@ -14,6 +14,7 @@ from ..database.connection import Database, DatabaseUnavailable
 from ..errors import InputError
 from ..monitoring.logs import Throttle
 from ..settings.archive import ArchiveSettings
+from ..settings.sensor_feed import sensor_feed
 from . import housekeeping, metrics
 from .recorders import CatalogueRecorder, ChannelRecorder, HealthRecorder, WaveformRecorder
 from .recording import Recording
@@ -30,11 +31,12 @@ def run_archiver(service: Service) -> None:
     _check_folder(archive)
     database = Database(archive)
     cluster = _unhurried_cluster(service)
+    feed = sensor_feed(service.settings)
     recorders = (
-        WaveformRecorder(archive),
-        ChannelRecorder(database),
-        CatalogueRecorder(database),
-        HealthRecorder(database),
+        WaveformRecorder(archive, feed),
+        ChannelRecorder(database, feed),
+        CatalogueRecorder(database, feed),
+        HealthRecorder(database, feed),
     )
     recordings = [Recording(service, cluster, recorder) for recorder in recorders]
     failures: list[Exception] = []

@@ -3,18 +3,15 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, FromClause, Select, Table, or_, select, update
+from sqlalchemy import ColumnElement, Connection, FromClause, Select, Table, or_, select
 
 from ..bus.json_form import from_json, to_json
 from ..bus.messages.alert import Alert
-from ..bus.messages.enums import LIVE_FEED
 from ..bus.messages.report import Report
 from ..bus.messages.shaking_report import ShakingReport
 from ..settings.model import Settings
 from .connection import insert_into
 from .tables import ALERTS, EVENTS, REPORTS, SHAKING_REPORTS, THREAD_EVENTS
-
-FIRST_CUT_AFTER_S = 45.0
 
 
 class EventKey(NamedTuple):
@@ -30,18 +27,19 @@ class EventKey(NamedTuple):
 
 
 def own_statuses(settings: Settings) -> set[str]:
-    """Real events, and while a system is being commissioned its own test events too."""
+    """Those of the events that are listed unless others are asked for."""
     return {"actual", settings.ingest.status}
 
 
-def store(connection: Connection, message: Report | ShakingReport | Alert) -> None:
-    """Of two messages with one identity, as twin lanes send, the first is kept."""
+def store(connection: Connection, message: Report | ShakingReport | Alert) -> bool:
+    """Returns whether it is new. Of two with one identity, as twin lanes send, the first stays."""
     if isinstance(message, Alert):
-        _store_alert(connection, message)
-    elif isinstance(message, ShakingReport):
-        _insert_once(connection, SHAKING_REPORTS, message)
-    elif _insert_once(connection, REPORTS, message):
-        _update_event(connection, message)
+        _link_thread(connection, message)
+        return _insert_once(connection, ALERTS, message)
+    if isinstance(message, ShakingReport):
+        return _insert_once(connection, SHAKING_REPORTS, message)
+    _update_event(connection, message)
+    return _insert_once(connection, REPORTS, message)
 
 
 def select_events(feed: str, statuses: Collection[str]) -> Select[Any]:
@@ -110,14 +108,9 @@ def _update_event(connection: Connection, report: Report) -> None:
         where=insert.excluded.sequence > EVENTS.c.sequence,
     )
     connection.execute(if_newer, _values(report, names))
-    if report.state == "confirmed" and report.feed == LIVE_FEED:
-        event = update(EVENTS).filter_by(**EventKey.of(report)._asdict())
-        due_at = report.origin_time + FIRST_CUT_AFTER_S
-        connection.execute(event.values(cut_due_at=due_at, cut_count=0))
 
 
-def _store_alert(connection: Connection, alert: Alert) -> None:
-    _insert_once(connection, ALERTS, alert)
+def _link_thread(connection: Connection, alert: Alert) -> None:
     thread = {"thread_id": alert.event_id, "feed": alert.feed, "status": alert.status}
     connection.execute(
         insert_into(connection, THREAD_EVENTS).on_conflict_do_nothing(),

@@ -14,6 +14,16 @@ from .tables import EVENT_MOTIONS, EVENTS
 if TYPE_CHECKING:
     from ..waveforms.sensor_motion import SensorMotion
 
+FIRST_CUT_AFTER_S = 45.0
+
+
+def plan_first_cut(connection: Connection, report: Report) -> None:
+    """An event that was once confirmed is cut even if retracted: false alarms are worth study."""
+    if report.state == "confirmed":
+        event = update(EVENTS).filter_by(**EventKey.of(report)._asdict())
+        due_at = report.origin_time + FIRST_CUT_AFTER_S
+        connection.execute(event.values(cut_due_at=due_at, cut_count=0))
+
 
 def events_due(connection: Connection, now: float) -> list[tuple[Report, int]]:
     """Each event's newest report, and how often it has been cut. The newest event first."""

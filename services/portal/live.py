@@ -40,9 +40,13 @@ class NotCaughtUp(Exception):
 class LiveView:
     """Filled by threads of its own, and safe to ask from any other."""
 
-    def __init__(self, follows: Iterable[Follow]) -> None:
+    def __init__(self, follows: Iterable[Follow], sensor_feed: str = LIVE_FEED) -> None:
         self.chain = ChainWatch()
-        self._follows = {follow.topic.name: follow for follow in follows}
+        self._sensor_feed = sensor_feed
+        self._follows: dict[str, Follow] = {}
+        for follow in follows:
+            if self._follows.setdefault(follow.topic.name, follow) is not follow:
+                raise ValueError(f"{follow.topic.name} is followed twice: share one Follow")
         self._recent: dict[str, dict[Hashable, Any]] = {name: {} for name in self._follows}
         self._sensors: dict[tuple[str, str], SensorWatch] = {}
         self._unread = {HEARTBEATS.name, GROUND_MOTION.name, *self._follows}
@@ -68,7 +72,7 @@ class LiveView:
         if isinstance(message, Heartbeat):
             self.chain.hear(message)
         elif isinstance(message, GroundMotion):
-            if message.feed == LIVE_FEED:
+            if message.feed == self._sensor_feed:
                 self._hear_motion(message)
         else:
             follow = self._follows[topic_of(message.__class__).name]

@@ -13,6 +13,7 @@ from ..bus.cluster import KafkaUnavailable, Stopped
 from ..bus.service import Service
 from ..database.connection import Database
 from ..errors import InputError
+from ..settings.sensor_feed import sensor_feed
 from .app import create_app, declared
 from .dependencies import Portal
 from .live import LiveView
@@ -28,7 +29,7 @@ def run_portal(service: Service, required_services: Sequence[str] = ()) -> None:
         settings=settings,
         database=Database(settings.archive),
         publisher=service.publisher,
-        live=LiveView(declared("FOLLOWS")),
+        live=LiveView(declared("FOLLOWS"), sensor_feed(settings)),
         health=service.health,
         required_services=tuple(required_services),
     )

@@ -8,12 +8,14 @@ from ..bus.messages.ground_motion import GroundMotion
 
 WINDOW_S = 60.0
 SILENT_AFTER_S = 20.0
+# With these a sensor can raise no event. Any other fault only lessens what it is worth.
+SET_ASIDE_FAULTS = frozenset({"muted", "late", "noisy", "flat"})
 
-SensorState = Literal["working", "set_aside", "silent"]
+SensorState = Literal["working", "impaired", "set_aside", "silent"]
 
 
 def is_set_aside(motion: GroundMotion) -> bool:
-    return bool(motion.faults)
+    return not SET_ASIDE_FAULTS.isdisjoint(motion.faults)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -47,15 +49,21 @@ class SensorWatch:
         held_s = sum(duration_s for _, duration_s, _ in recent)
         # The packet that is now being filled is not yet owed.
         owed_s = min(now - self._since, WINDOW_S) - (recent[-1][1] if recent else 0)
-        state: SensorState = "set_aside" if is_set_aside(self.newest) else "working"
         return SensorHealth(
-            state="silent" if now - self.newest.issued_at > SILENT_AFTER_S else state,
+            state=self._state(now),
             newest=self.newest,
             completeness=held_s / max(owed_s, held_s, 1e-9),
             latency_s=sum(latencies_s) / len(recent) if recent else None,
             # The quickest packet spent least time on the link: what is left is the clock's.
             clock_offset_s=-min(latencies_s) if recent else None,
         )
+
+    def _state(self, now: float) -> SensorState:
+        if now - self.newest.issued_at > SILENT_AFTER_S:
+            return "silent"
+        if is_set_aside(self.newest):
+            return "set_aside"
+        return "impaired" if self.newest.faults else "working"
 
 
 def _arrival(motion: GroundMotion) -> tuple[float, float, float]:

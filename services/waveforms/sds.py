@@ -1,5 +1,6 @@
 """The SeisComP Data Structure: YEAR/NET/STA/CHA.D/NET.STA.LOC.CHA.D.YEAR.DAY."""
 
+import calendar
 import fcntl
 import re
 import time
@@ -11,6 +12,7 @@ from .segment import ChannelId, Segment, joined
 
 DAY_S = 86400
 _SAFE_NAME = re.compile(r"[\w-]{0,16}\.[\w-]{1,16}\.[\w-]{0,16}\.[\w-]{1,16}", re.ASCII)
+_FILE_NAME = re.compile(rf"({_SAFE_NAME.pattern})\.D\.([12]\d{{3}})\.(\d{{3}})", re.ASCII)
 
 
 def channel_id(channel: Channel) -> ChannelId:
@@ -25,6 +27,19 @@ def can_name_a_file(channel: ChannelId) -> bool:
 def day_of(moment: float) -> int:
     """Whole days since 1970."""
     return int(moment // DAY_S)
+
+
+def year_of(moment: float) -> int:
+    return time.gmtime(moment).tm_year
+
+
+def parse_file_name(name: str) -> tuple[ChannelId, int] | None:
+    """The channel and the day; None if this is no day file."""
+    match = _FILE_NAME.fullmatch(name)
+    if match is None:
+        return None
+    new_year = calendar.timegm((int(match[2]), 1, 1, 0, 0, 0))
+    return ChannelId(*match[1].split(".")), day_of(new_year) + int(match[3]) - 1
 
 
 def day_path(root: Path, channel: ChannelId, day: int) -> Path:

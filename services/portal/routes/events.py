@@ -12,6 +12,7 @@ from ...database import catalogue
 from ...database.catalogue import EventKey
 from ...database.event_motions import motions_of
 from ...database.tables import EVENTS
+from ...settings.sensor_feed import sensor_feed
 from ..access import PUBLIC
 from ..dependencies import DatabaseDep, SettingsDep
 from ..parameters import PageDep, Time
@@ -19,12 +20,19 @@ from ..parameters import PageDep, Time
 router = APIRouter(prefix="/api/v1/events", tags=["Events"], dependencies=[PUBLIC])
 
 Json = dict[str, Any]
-Feed = Annotated[str, Query(description="`live`, or the name of a replay's feed.")]
 
 
-def _statuses(
-    settings: SettingsDep, feed: Feed = LIVE_FEED, status: Status | None = None
-) -> set[str]:
+def _feed(
+    settings: SettingsDep,
+    feed: Annotated[str | None, Query(description="By default, the sensors' own.")] = None,
+) -> str:
+    return feed or sensor_feed(settings)
+
+
+Feed = Annotated[str, Depends(_feed)]
+
+
+def _statuses(settings: SettingsDep, feed: Feed, status: Status | None = None) -> set[str]:
     if status:
         return {status}
     return catalogue.own_statuses(settings) if feed == LIVE_FEED else {"actual", "exercise", "test"}
@@ -33,9 +41,7 @@ def _statuses(
 Statuses = Annotated[set[str], Depends(_statuses)]
 
 
-def _newest_report(
-    database: DatabaseDep, event_id: str, statuses: Statuses, feed: Feed = LIVE_FEED
-) -> Report:
+def _newest_report(database: DatabaseDep, event_id: str, statuses: Statuses, feed: Feed) -> Report:
     with database.transaction() as connection:
         report = catalogue.find_event(connection, event_id, feed, statuses)
     if report is None:
@@ -51,7 +57,7 @@ def events(
     database: DatabaseDep,
     page: PageDep,
     statuses: Statuses,
-    feed: Feed = LIVE_FEED,
+    feed: Feed,
     start: Time | None = None,
     end: Time | None = None,
     min_magnitude: FiniteFloat | None = None,
