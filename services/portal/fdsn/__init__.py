@@ -1,0 +1,1 @@
+"""The FDSN web services, version 1: event, station and dataselect."""
