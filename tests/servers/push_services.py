@@ -1,6 +1,6 @@
 """Stand-ins for FCM and for a Web Push service, on loopback, for the real clients to talk to.
 
-Each answers a phone from `script[its name]`, a list whose last answer repeats. `HANG` never answers.
+Each answers a phone from `script[name]`, a list whose last answer repeats. `HANG` never answers.
 """
 
 import base64
