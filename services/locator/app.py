@@ -17,7 +17,7 @@ from ..bus.reader import LARGEST_BATCH, Partition, Reader
 from ..bus.received import Decoder, Received
 from ..bus.service import STUCK_AFTER_S, Service
 from ..bus.shell import COMMIT_EVERY_S, MakeRunner, StageRunner, Wiring
-from .transport import Consumer, Transport
+from .transport import FAUST_LOG, Consumer, Transport
 
 TICK_S = 0.1
 STOP_STEP_S = 4.0
@@ -30,6 +30,7 @@ class _ConsumerOnly(BootStrategy):
 
 class _App(faust.App):
     BootStrategy = _ConsumerOnly
+    logger = FAUST_LOG
 
     def _create_directories(self) -> None:
         """Nothing is kept on disk, which may be read-only."""
@@ -43,6 +44,7 @@ class LocatorApp:
         self._decoder = Decoder(service.cluster, wiring.reads, service.feeds, service.set_aside)
         self._batch: list[Received] = []
         self._rebuilt = False
+        self._failure: Exception | None = None
         self._last_tick = time.monotonic()
         # The stage compiles while the group forms.
         self._compiling = asyncio.create_task(asyncio.to_thread(make_runner, service, wiring))
@@ -94,6 +96,8 @@ class LocatorApp:
                 for task in (starting, committing, self._compiling):
                     if task.done():
                         task.result()
+                if self._failure is not None:
+                    raise self._failure
                 if self._app.crashed or self._app.should_stop:
                     raise RuntimeError("Faust stopped") from self._app.crash_reason
         finally:
@@ -107,9 +111,13 @@ class LocatorApp:
         self._rebuilt, self._batch = False, []
         self._consumer.positions = {}
         partitions = [(tp.topic, tp.partition) for tp in self._consumer.assignment()]
-        self._runner = await self._compiling
-        self._consumer.positions = await asyncio.to_thread(self._rewind, partitions)
-        self._rebuilt = True
+        try:
+            self._runner = await self._compiling
+            self._consumer.positions = await asyncio.to_thread(self._rewind, partitions)
+        except Exception as error:  # raised again in `run`, where it ends the service
+            self._failure = error
+        else:
+            self._rebuilt = True
 
     def _rewind(self, partitions: list[Partition]) -> dict[Partition, int]:
         with Reader(

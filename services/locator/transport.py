@@ -1,5 +1,7 @@
 """Faust's aiokafka driver, with what it offers no setting for."""
 
+import asyncio
+import logging
 import ssl
 from contextlib import suppress
 from typing import Any
@@ -15,8 +17,17 @@ from ..bus.cluster import Cluster
 from ..bus.reader import LARGEST_BATCH, Partition
 from ..settings.kafka import KafkaSettings
 
+FAUST_LOG = logging.getLogger("faust")  # else a subclass would log under this module's name
+
 
 class _ConsumerThread(driver.AIOKafkaConsumerThread):
+    logger = FAUST_LOG
+
+    async def on_thread_stop(self) -> None:
+        # aiokafka lets this escape when it is stopped while the broker is away.
+        with suppress(asyncio.CancelledError):
+            await super().on_thread_stop()
+
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
         cluster: Cluster = transport.cluster
         session_ms = round(cluster.settings.session_timeout_s * 1000)
@@ -40,6 +51,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
 class Consumer(driver.Consumer):
     """Goes on from `positions`, which the app keeps, rather than from the committed offsets."""
 
+    logger = FAUST_LOG
     positions: dict[Partition, int]
 
     def _new_consumer_thread(self) -> driver.AIOKafkaConsumerThread:

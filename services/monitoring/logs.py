@@ -3,7 +3,7 @@
 import json
 import logging
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 # These say much at INFO, and httpx would print URLs, which may hold secrets.
 _TALKATIVE = ("aiokafka", "alembic", "amqtt", "faust", "httpx", "mode", "transitions")
@@ -40,9 +40,23 @@ def _when(record: logging.LogRecord) -> str:
 def set_up_logs(service: str, level: str = "info", log_format: str = "plain") -> None:
     handler = logging.StreamHandler()
     handler.setFormatter((_Json if log_format == "json" else _Plain)(service))
+    handler.addFilter(_without_floods())
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
     for name in _TALKATIVE:
         logging.getLogger(name).setLevel(max(logging.WARNING, logging.root.level))
+
+
+def _without_floods() -> Callable[[logging.LogRecord], bool]:
+    """While a broker is away, Kafka's clients log each of hundreds of attempts a second."""
+    throttle = Throttle()
+
+    def keep(record: logging.LogRecord) -> bool:
+        client = record.name.partition(".")[0] in ("kafka", "aiokafka")
+        if not client or record.levelno < logging.WARNING:
+            return True
+        return throttle.allows((record.name, record.levelno))
+
+    return keep
 
 
 class Throttle:
