@@ -145,9 +145,10 @@ def scheduled_drill(due_at: float, now: float, by: str, area: Area | None = None
 
 def monthly_drill(local_time: str, now: float, by: str, area: Area | None = None) -> Control:
     """A drill on the first of each month, at HH:MM in the region's time zone."""
-    if not re.fullmatch(r"([01][0-9]|2[0-3]):[0-5][0-9]", local_time.strip()):
+    padded = re.sub(r"^([0-9]:)", r"0\1", local_time.strip())
+    if not re.fullmatch(r"([01][0-9]|2[0-3]):[0-5][0-9]", padded):
         raise InputError(f"{local_time!r} is not a 24-hour time such as 09:30 or 14:00")
-    return replace(_drill_control(MONTHLY_DRILL, now, by, area), monthly_at=local_time.strip())
+    return replace(_drill_control(MONTHLY_DRILL, now, by, area), monthly_at=padded)
 
 
 def scheduled_notice(texts: Iterable[NoticeText], due_at: float, now: float, by: str) -> Control:

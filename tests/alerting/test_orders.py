@@ -68,8 +68,8 @@ def test_a_time_is_shown_back_in_the_regions_own():
 
 def test_a_monthly_drill_keeps_its_local_hour_when_the_clocks_change():
     now = parse_time("2027-03-05T00:00Z")
-    due_at = next_due(orders.monthly_drill("10:19", now, "me"), now, "America/Los_Angeles")
-    assert due_at == parse_time("2027-04-01T10:19-07:00")
+    due_at = next_due(orders.monthly_drill("9:19", now, "me"), now, "America/Los_Angeles")
+    assert due_at == parse_time("2027-04-01T09:19-07:00")
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

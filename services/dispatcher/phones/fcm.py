@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import anyio
 import firebase_admin
 from firebase_admin import credentials, exceptions, messaging
 from google.auth.credentials import Credentials
@@ -116,6 +117,7 @@ class FcmPusher(Pusher):
 
     async def open(self) -> None:
         threading.Thread(target=self._token.keep_fresh, name="fcm-token", daemon=True).start()
+        await anyio.sleep(0)  # httpx would otherwise import its back end during the first warning.
 
     async def push(self, to: Recipient | str, push: Push) -> Outcome:
         while self._token.seconds_left <= 0:
