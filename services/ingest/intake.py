@@ -11,6 +11,7 @@ from ..bus.messages.raw_packet import ChannelBlock, RawPacket
 from ..bus.messages.unknown_sensor import UnknownSensor
 from ..monitoring.logs import Throttle
 from ..settings.model import Settings
+from ..settings.sensor_feed import COMMISSIONING_FEED
 from ..stations import Channel, StationList
 from ..stations.axes import packet_slots
 from ..stations.channels import MAX_RATE_HZ, MIN_RATE_HZ
@@ -26,7 +27,6 @@ from .refusals import Refusals, Sender
 
 log = logging.getLogger(__name__)
 
-COMMISSIONING_FEED = "commissioning"
 MODE1_FULL_SCALE_COUNTS = 32767.0
 _DAY_S = 86_400
 

@@ -1,4 +1,4 @@
-"""Takes channels from one SeedLink server (version 3 or 4), through EarthScope's client."""
+"""Takes channels from one SeedLink server (protocol 3), through EarthScope's client."""
 
 import asyncio
 import logging
@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import aclosing
 
-from seedlink_client import AsyncSeedLink, SeedLinkError
+from seedlink_client import AsyncSeedLink, Protocol, SeedLinkError, SeedLinkPacket
 
 from ..settings.ingest import IngestSettings
 from ..stations import StationList
@@ -21,7 +21,6 @@ log = logging.getLogger(__name__)
 
 Selection = tuple[tuple[str, tuple[str, ...]], ...]  # NET_STA, with its selectors
 
-_LAST_V3_SEQUENCE = 0xFFFFFF
 _SELECTING_S = 1.0  # for each station, whose commands may take a round trip each
 
 
@@ -77,10 +76,13 @@ class SeedLinkFeed:
 
     async def _stream(self, wanted: Selection) -> None:
         host, port = host_and_port(self._server)
-        client = AsyncSeedLink(host, port, idle_timeout=math.inf, batch=True, clientname="forewave")
+        # Servers that offer version 4 offer 3 too, and not all of them get 4 right.
+        client = AsyncSeedLink(host, port, protocol=Protocol.V3, idle_timeout=math.inf)
         for station, selectors in wanted:
+            # Servers differ on whether they resume at or after a number, so ask for the last
+            # record again (the library adds one). Its repeat is dropped.
             last = self._sequences.get(station)
-            client.add_stream(station, list(selectors), -1 if last == _LAST_V3_SEQUENCE else last)
+            client.add_stream(station, list(selectors), None if last is None else last - 1)
         loop = asyncio.get_running_loop()
         try:
             # The library's own idle limit does not cover a server that stalls within a packet.
@@ -94,19 +96,21 @@ class SeedLinkFeed:
                 async with aclosing(client.collect(reconnect=False)) as packets:
                     async for packet in packets:
                         deadline.reschedule(loop.time() + self._settings.idle_s)
-                        if packet.seqnum is not None:
-                            self._sequences[packet.station_id] = packet.seqnum
-                        self._receive(packet.payload)
+                        self._receive(packet)
         finally:
             await client.close()
 
-    def _receive(self, payload: bytes) -> None:
+    def _receive(self, packet: SeedLinkPacket) -> None:
+        if packet.seqnum is not None:
+            if self._sequences.get(packet.station_id) == packet.seqnum and not self._flowing:
+                return
+            self._sequences[packet.station_id] = packet.seqnum
         if not self._flowing:
             self._flowing = True
             self._up.set(1)
             log.info("SeedLink %s is sending", self._server)
         try:
-            self._take(decode_record(payload), self._server, time.time())
+            self._take(decode_record(packet.payload), self._server, time.time())
         except Malformed as error:
             metrics.DROPPED.labels("malformed").inc()
             log.debug("SeedLink %s: %s", self._server, error)

@@ -52,6 +52,8 @@ def degrees(text: str, hemispheres: str) -> float:
     parts = [part for part in re.split("[°ºO'′’\"”: ]+" if "°" in rest else "[: ]+", rest) if part]
     if not 1 <= len(parts) <= 3 or not all(_PLAIN.fullmatch(part) for part in parts):
         raise ValueError("is not in degrees, such as 30.3165")
+    if letter and rest.startswith("-") and letter == hemispheres[0]:
+        raise ValueError("has both a sign and a hemisphere, which disagree")
     values = [float(part) for part in parts]
     if not all(0 <= value < 60 for value in values[1:]):
         raise ValueError("has minutes or seconds outside 0 to 60")

@@ -28,7 +28,8 @@ def parse_stations(data: bytes, name: str) -> StationList:
         raise InputError(f"{name}: the file is empty")
 
     warnings: list[str] = []
-    if text.lstrip().startswith("<"):
+    is_xml = text.lstrip().startswith("<")
+    if is_xml:
         from .station_xml import parse_xml  # lxml is slow to import, and most files are CSV
 
         rows = parse_xml(text, name, warnings)
@@ -37,5 +38,5 @@ def parse_stations(data: bytes, name: str) -> StationList:
     if not rows:
         cause = f" ({warnings[0]})" if warnings else ""
         raise InputError(f"{name}: lists no usable channel{cause}")
-    channels = validate(mark_verticals(rows, warnings), name, warnings)
+    channels = validate(mark_verticals(rows, warnings), name, warnings, typed=not is_xml)
     return StationList(channels, (f"{name}: {warning}" for warning in warnings), name)

@@ -19,10 +19,15 @@ _MINISEED_CODE_LENGTHS = (2, 5, 2, 3)
 _SENSOR_WIDE = ("serial", "utc_offset_s", "poll", "allow", "region")
 
 
-def validate(channels: list[Channel], name: str, warnings: list[str]) -> list[Channel]:
-    """The channels without repeats, and with what is typed once for a sensor on all its axes."""
+def validate(
+    channels: list[Channel], name: str, warnings: list[str], *, typed: bool
+) -> list[Channel]:
+    """The channels without repeats, and with what is typed once for a sensor on all its axes.
+
+    A clash is an error in a file that the user `typed`, and a warning in a data centre's.
+    """
     try:
-        channels = _without_repeats([_checked(channel) for channel in channels], warnings)
+        channels = _without_repeats([_checked(channel) for channel in channels], warnings, typed)
         channels = _spread_over_axes(channels)
         _check_serials(channels)
     except ValueError as cause:
@@ -50,26 +55,27 @@ def _checked(channel: Channel) -> Channel:
     return channel
 
 
-def _without_repeats(channels: list[Channel], warnings: list[str]) -> list[Channel]:
-    kept = dict.fromkeys(channels)
-    epochs: dict[str, list[Channel]] = {}
-    for channel in kept:
-        epochs.setdefault(channel.seed_id, []).append(channel)
-    ended: dict[Channel, Channel] = {}
+def _without_repeats(channels: list[Channel], warnings: list[str], typed: bool) -> list[Channel]:
+    epochs: dict[str, dict[float, Channel]] = {}
+    for channel in channels:
+        if channel.start_time == channel.end_time:
+            continue
+        first = epochs.setdefault(channel.seed_id, {}).setdefault(channel.start_time, channel)
+        if first != channel:
+            clash = f"{channel.defined_at}: {channel.seed_id} is also on {first.defined_at}"
+            if typed:
+                raise ValueError(f"{clash}, with other values")
+            warnings.append(f"{clash}, whose values are used")
+    kept = {channel: channel for same in epochs.values() for channel in same.values()}
     for same in epochs.values():
-        for old, new in pairwise(sorted(same, key=lambda channel: channel.start_time)):
-            if old.start_time == new.start_time and old.start_time < old.end_time:
-                raise ValueError(
-                    f"{new.defined_at}: {new.seed_id} is also on {old.defined_at}, "
-                    "with other values"
-                )
+        for old, new in pairwise(same[start_time] for start_time in sorted(same)):
             if new.start_time < old.end_time:
                 warnings.append(
                     f"{new.defined_at}: {new.seed_id} starts before its epoch on {old.defined_at} "
                     "has ended, and takes over from it"
                 )
-                ended[old] = replace(old, end_time=new.start_time)
-    return [ended.get(channel, channel) for channel in kept]
+                kept[old] = replace(old, end_time=new.start_time)
+    return list(kept.values())
 
 
 def _spread_over_axes(channels: list[Channel]) -> list[Channel]:

@@ -13,6 +13,7 @@ from ...stations import Channel, StationList
 
 # Times near 2e9 s carry rounding errors of 0.2 µs; a sample that close to an edge is on it.
 EDGE_S = 1e-6
+_STAMP_S = 1e-4  # how finely miniSEED states a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,7 @@ def _valid_pieces(segment: Segment) -> Iterator[Segment]:
 
 
 def _in_sequence(pieces: Iterable[Segment]) -> Iterator[Segment]:
-    """Trims overlaps, and joins a piece that goes on within half a sample of the last."""
+    """Trims overlaps and joins what continues. A late piece stays apart, or it would move back."""
     run: list[Segment] = []
     count, due = 0, -math.inf
     for piece in pieces:
@@ -116,7 +117,7 @@ def _in_sequence(pieces: Iterable[Segment]) -> Iterator[Segment]:
         piece = piece.between(due - half_sample_s, math.inf)
         if not len(piece.samples):
             continue
-        if run and (piece.start_time > due + half_sample_s or not _alike(run[0], piece)):
+        if run and (piece.start_time > due + _STAMP_S or not _alike(run[0], piece)):
             yield _joined(run)
             run, count = [], 0
         run.append(piece)

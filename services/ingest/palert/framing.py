@@ -16,7 +16,7 @@ class Framer:
 
     def __init__(self) -> None:
         self._held = b""
-        self._sends_crc = False
+        self._modes_with_crc: set[int] = set()
         self.skipped_bytes = 0
 
     def feed(self, data: bytes) -> list[Frame]:
@@ -39,9 +39,10 @@ class Framer:
             if inner is None:
                 if not whole:
                     break
-                if sound or not self._sends_crc:
+                if sound or mode not in self._modes_with_crc:
                     frames.append((mode, packet))
-                    self._sends_crc = sound
+                    if sound:
+                        self._modes_with_crc.add(mode)
                     at += length
                 else:
                     at = self._skip(at, at + 1)
