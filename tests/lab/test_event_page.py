@@ -1,0 +1,184 @@
+"""Pages from messages made by hand, so that every figure on them is known."""
+
+from dataclasses import replace
+
+import pytest
+from lxml import html
+
+from forewave.bus.messages.alert import Alert, DistanceForecast, ShakingArea
+from forewave.bus.messages.ground_motion import GROUND_MOTION
+from forewave.bus.messages.pick import PICKS
+from forewave.bus.messages.report import Report, ReportStation
+from forewave.errors import InputError
+from forewave.ingest.files import cut_packets
+from forewave.lab.event_page import write_event_pages
+from forewave.lab.simulation import with_gap
+from forewave.settings.model import Settings
+from forewave.settings.region import Place, RegionSettings
+from tests.bus.samples import sample_message
+from tests.lab.simulation.measuring import ORIGIN, PLANE, TIMES, record, source, station
+
+EAST_KM = {"A": 10, "B": 20, "C": 30, "D": 40, "E": 50, "F": 60, "G": 70}
+SENSORS = {name: station(name, km, 0) for name, km in EAST_KM.items()}
+CHANNELS = [channel for sensor in SENSORS.values() for channel in sensor]
+HERE = {"status": "test", "feed": "replay", "origin_time": ORIGIN, "latitude": 30, "longitude": 79}
+
+
+def place(name, north_km):
+    latitude, longitude = PLANE.to_degrees(0, north_km)
+    return Place(name=name, latitude=latitude, longitude=longitude)
+
+
+# In this even crust S travels at 3 km/s: from 12 km deep, it is 9 km out after 5 s.
+EVEN_CRUST = {"layers": ((0, 6.0),), "vp_vs": 2.0}
+TOWNS = (place("Near", 5), place("Middle", 35), place("Far", 150), place("Beyond", 280))
+
+
+def entry(name, **changes):
+    at = SENSORS[name][0]
+    usual = {"latitude": at.latitude, "longitude": at.longitude, "residual_s": 0.05, "pd_cm": 0.02}
+    p_time = ORIGIN + float(TIMES.p_s(EAST_KM[name], 12))
+    return ReportStation(
+        station=f"XX.{name}", distance_km=EAST_KM[name], p_time=p_time, **usual | changes
+    )
+
+
+def report(sequence=1, **changes):
+    usual = {
+        "event_id": "e1",
+        "source": "forewave",
+        "issued_at": ORIGIN + 4 + 4 * sequence,
+        "state": "confirmed",
+        "depth_km": 12,
+        "magnitude": 5.9 + sequence / 10,
+        "station_count": 3,
+        "stations": (*map(entry, "ABC"), entry("D", used=False, note="residual too large")),
+    }
+    return Report(sequence=sequence, **HERE | usual | changes)
+
+
+def alert(sequence=1, **changes):
+    usual = {
+        "alert_id": f"a1-{sequence}",
+        "event_id": "a1",
+        "issued_at": ORIGIN + 5 * sequence,
+        "expires_at": ORIGIN + 100,
+        "level": "warning",
+        "basis": "source",
+        "reason": "large enough",
+        "radius_km": 100.0 * sequence,
+        "report_event_ids": ("e1",),
+        "by_distance": tuple(
+            DistanceForecast(distance_km=km, intensity=mmi, s_travel_s=km / 3)
+            for km, mmi in ((0, 8), (300, 2))
+        ),
+    }
+    return Alert(sequence=sequence, **HERE | usual | changes)
+
+
+@pytest.fixture
+def pages(tmp_path):
+    def pages(messages, recording=None, places=TOWNS, **options):
+        settings = Settings(region=RegionSettings(places=places, **EVEN_CRUST))
+        packets = cut_packets(recording) if recording else []
+        paths = write_event_pages(tmp_path, messages, packets, settings, **options)
+        return [html.fromstring(path.read_bytes()) for path in paths]
+
+    return pages
+
+
+def words(element):
+    return " ".join(" ".join(element.itertext()).split())
+
+
+def rows(page, path):
+    return [[words(cell) for cell in row] for row in page.xpath(f"{path}//tbody/tr")]
+
+
+def test_each_town_has_the_lead_time_of_the_first_warning_that_reached_it(pages):
+    (page,) = pages([report(1), alert(1), report(2), alert(2)])
+    assert words(page.find(".//h1")) == "M6.1 earthquake, 5 km from Near"
+    assert "Blind zone 9 km" in words(page.find(".//dl"))
+    assert rows(page, "//section[h2='Lead times']") == [
+        ["Near", "5", "VIII", "0.7 s late"],
+        ["Middle", "35", "VII", "7.3 s"],
+        ["Far", "150", "V", "40.2 s"],
+        ["Beyond", "280", "II", "not alerted"],
+    ]
+
+
+def test_the_map_draws_the_blind_zone_to_the_scale_of_its_towns(pages):
+    (page,) = pages([report(), alert()])
+    (blind,) = page.xpath("//circle[@class='blind']")
+    (middle,) = page.xpath("//rect[title='Middle 7 s']")
+    north_px = float(blind.get("cy")) - float(middle.get("y")) - 3
+    assert float(blind.get("r")) / north_px == pytest.approx(9 / 35, rel=0.02)
+
+
+def test_every_station_left_out_has_its_reason(pages):
+    recording = with_gap(record([source(6)], CHANNELS), "XX.G", ORIGIN + 5, ORIGIN + 20)
+    spike = sample_message(PICKS, station="XX.E", onset=ORIGIN + 8.5, rejection="spike")
+    flat = sample_message(GROUND_MOTION, station="XX.F", end_time=ORIGIN + 10, faults=("flat",))
+    (page,) = pages([spike, flat, report(5)], recording)
+
+    def reasons(role):
+        return {row[0]: row[-1] for row in rows(page, f"//details[@id='{role}']")}
+
+    assert reasons("used") == {"XX.A": "", "XX.B": "", "XX.C": ""}
+    assert reasons("rejected") == {
+        "XX.D": "residual too large",
+        "XX.E": "picker: spike",
+        "XX.F": "station: flat",
+    }
+    assert reasons("silent") == {"XX.G": "no data"}
+    strokes = [path.get("d").count("M") for path in page.xpath("//path[@class='trace']")]
+    assert sorted(strokes) == [1, 1, 1, 1, 1, 1, 2]
+
+
+def test_a_merged_duplicate_shares_a_page_and_another_earthquake_has_its_own(pages):
+    twin = report(event_id="e2", state="retracted", merged_into="e1", station_count=9)
+    false = report(event_id="e3", origin_time=ORIGIN + 60, state="retracted", reason="teleseism")
+    first, second = pages([false, report(1), report(1), twin, report(2), alert()])
+    assert [row[0] for row in rows(first, "//details[@id='reports']")] == ["1", "2"]
+    assert "this same earthquake: e2" in words(first)
+    assert "Retracted: teleseism" in words(second)
+    assert "Public alert None" in words(second)
+
+
+def test_shaking_with_no_source_has_a_page(pages):
+    area = ShakingArea(latitude=30, longitude=79, radius_km=30, intensity=6)
+    shaking = alert(basis="shaking", radius_km=0, by_distance=(), shaking_areas=(area,))
+    cancel = replace(shaking, alert_id="c", sequence=2, level="cancel", reason="a lorry")
+    (page,) = pages([shaking, cancel], record([], CHANNELS), simulated=True)
+    assert words(page.find(".//h1")) == "Simulated shaking with no located source"
+    assert "cancelled: a lorry" in words(page)
+
+
+def test_names_stay_text_and_nothing_is_fetched(pages, tmp_path):
+    odd = '"><script src=x></script>'
+    odd_station = replace(entry("A"), station=odd, note=odd)
+    messages = [report(event_id="../" + odd, stations=(odd_station,), reason=odd)]
+    (page,) = pages(messages, places=(place(odd, 5),))
+    assert odd in words(page.find(".//h1"))
+    assert page.xpath("//script | //link | //*[@src or @href]") == []
+    assert "url(" not in page.findtext(".//style")
+    assert len(list(tmp_path.glob("event-*.html"))) == 1
+
+
+@pytest.mark.parametrize(("latitude", "longitude"), [(-17.0, 179.99), (89.9, 0.0), (0.0, 0.0)])
+def test_the_map_can_be_drawn_anywhere(pages, latitude, longitude):
+    at = {"latitude": latitude, "longitude": longitude}
+    over = entry("A", latitude=latitude, longitude=-longitude)
+    (page,) = pages([report(stations=(over,), depth_km=0, **at), alert(**at)])
+    (mark,) = page.xpath("//div[@class='map']/svg/path[@class='used']")
+    assert 300 < float(mark.get("d")[1:].split()[0]) < 460
+    assert b"nan" not in html.tostring(page)
+
+
+def test_pages_of_an_earlier_replay_go_and_other_files_stay(pages, tmp_path):
+    (tmp_path / "event-notes.html").write_text("mine")
+    pages([report()])
+    assert pages([]) == []
+    assert [path.name for path in tmp_path.iterdir()] == ["event-notes.html"]
+    with pytest.raises(InputError, match=r"event-notes\.html"):
+        write_event_pages(tmp_path / "event-notes.html", [], [], Settings())
