@@ -25,7 +25,7 @@ class GroundMotion:
     pga_gal: float
     pgv_cm_s: float
     pgd_cm: float
-    vertical_pgd_cm: float
+    short_pgd_cm: float
     intensity: float
     noise_gal: float
     listening_since: float | None

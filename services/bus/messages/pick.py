@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from ..topic import Topic
 from .enums import Quantity, Status
 
+GROWTH_STEP_S = 0.25
+
 
 @dataclass(slots=True, kw_only=True)
 class Pick:
@@ -30,8 +32,13 @@ class Pick:
     pv_cm_s: float
     pd_cm: float
     tau_c_s: float | None
+    pa_growth_gal: tuple[float, ...] = ()
+    pd_growth_cm: tuple[float, ...] = ()
+    short_pd_growth_cm: tuple[float, ...] = ()
     noise_pd_cm: float = 0.0
-    clipped: bool = False
+    noise_short_pd_cm: float = 0.0
+    s_onset: float | None = None
+    clipped_after_s: float | None = None
     rejection: str | None = None
 
 

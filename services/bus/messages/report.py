@@ -8,6 +8,8 @@ from .enums import Status
 
 ReportState = Literal["tentative", "confirmed", "retracted"]
 
+OWN_SOURCE = "forewave"
+
 
 @dataclass(slots=True, kw_only=True)
 class ReportStation:

@@ -1,0 +1,32 @@
+"""Which audience one report has earned."""
+
+from ...bus.messages.alert import Level
+from ...bus.messages.report import OWN_SOURCE, Report
+from ...settings.policy import PolicySettings
+
+RANK: dict[Level, int] = {"cancel": 0, "internal": 1, "notification": 2, "warning": 3}
+FUTURE_TOLERANCE_S = 2.0
+LARGEST_MAGNITUDE = 10.0
+
+
+def level_of(report: Report, policy: PolicySettings) -> tuple[Level, str]:
+    """The level, and the reason in words."""
+    if report.state != "confirmed":
+        return "internal", f"not confirmed: {report.reason or 'the source says so'}"
+    if not -FUTURE_TOLERANCE_S <= report.issued_at - report.origin_time <= policy.max_origin_age_s:
+        return "internal", "the origin time is not fresh"
+    if report.magnitude > LARGEST_MAGNITUDE:
+        return "internal", "the magnitude is impossible"
+    at_least = report.magnitude - policy.caution * (report.magnitude_uncertainty or 0)
+    facts = f"M{report.magnitude:.1f} from {report.station_count} stations"
+    # Another system's confirmation stands for its own rule on stations.
+    stations = report.station_count if report.source == OWN_SOURCE else float("inf")
+    if at_least >= policy.warning_magnitude and stations >= policy.warning_stations:
+        return "warning", facts
+    if (
+        at_least >= policy.notification_magnitude
+        and stations >= policy.notification_stations
+        and (policy.notify_until_warning or report.magnitude < policy.warning_magnitude)
+    ):
+        return "notification", facts
+    return "internal", f"{facts} is too little to tell the public"

@@ -1,0 +1,22 @@
+"""What the settings say about the crust, the Pd relation and each station."""
+
+from ..seismology.magnitudes import PD_RELATIONS, PdRelation
+from ..seismology.travel_times import TravelTimes
+from ..settings.locator import StationCorrections
+from ..settings.model import Settings
+
+_UNCORRECTED = StationCorrections()
+
+
+class Calibration:
+    def __init__(self, settings: Settings) -> None:
+        self.times = TravelTimes(settings.region.layers, settings.region.vp_vs)
+        own = settings.locator.own_pd_relation
+        self.pd_relation = (
+            PdRelation(**own.model_dump()) if own else PD_RELATIONS[settings.locator.pd_relation]
+        )
+        self.pd_relation_is_regional = own is not None
+        self._stations = settings.locator.stations
+
+    def corrections(self, station: str) -> StationCorrections:
+        return self._stations.get(station, _UNCORRECTED)

@@ -1,0 +1,1 @@
+"""The locator of Kumar et al. 2024, section 3.5."""

@@ -1,0 +1,59 @@
+"""Named rules for signals that no earthquake makes. Each sees unfiltered acceleration."""
+
+import numpy as np
+
+from ..seismology.geodesy import Floats
+
+CLEAR_OF_NOISE = 8.0  # below this peak-to-noise ratio a shape cannot be judged
+
+
+def glitch_rule(motion_gal: Floats, noise_gal: float, rate_hz: float) -> str | None:
+    """The rule that rejects the motion since an onset (its earlier mean removed), or None."""
+    if motion_gal.size < max(6, 0.15 * rate_hz):
+        return None
+    for name, rule in (("step", _is_step), ("spike", _is_spike), ("calibration", _is_sine)):
+        if rule(motion_gal, noise_gal, rate_hz):
+            return name
+    return None
+
+
+def _is_step(motion: Floats, noise: float, rate_hz: float) -> bool:
+    """The ground cannot go on accelerating one way: a step, a boxcar or a tilt."""
+    if motion.size < 0.3 * rate_hz:
+        return False
+    loud = motion[np.abs(motion) > 2 * noise]
+    return bool(loud.size > 0.2 * rate_hz and abs(loud.sum()) > 0.95 * np.abs(loud).sum())
+
+
+def _is_spike(motion: Floats, noise: float, rate_hz: float) -> bool:
+    """A P wave has a coda. An electrical spike or a knock leaves none."""
+    size = np.abs(motion)
+    peak_at = int(np.argmax(size))
+    if size[peak_at] < CLEAR_OF_NOISE * noise:
+        return False
+    energy = motion**2
+    # Three samples hold nearly all the energy, and enough has followed to be sure.
+    excess = energy.sum() - motion.size * noise**2
+    if motion.size - peak_at > max(5, 0.1 * rate_hz) and np.sort(energy)[-3:].sum() > 0.9 * excess:
+        return True
+    tail = energy[peak_at + int(0.4 * rate_hz) :][-int(0.5 * rate_hz) :]
+    if tail.size < 0.3 * rate_hz:
+        return False
+    return bool(
+        np.sqrt(tail.mean()) < min(max(1.3 * noise, size[peak_at] / 200), size[peak_at] / 25)
+    )
+
+
+def _is_sine(motion: Floats, noise: float, rate_hz: float) -> bool:
+    """One frequency at one amplitude explains nearly all of it."""
+    if motion.size < 0.7 * rate_hz:
+        return False
+    spectrum = np.abs(np.fft.rfft(motion, 32 * motion.size))
+    cycles = np.argmax(spectrum) / 32
+    if cycles < 1.5:
+        return False
+    phase = 2 * np.pi * cycles * np.arange(motion.size) / motion.size
+    basis = np.column_stack([np.sin(phase), np.cos(phase)])
+    left = motion - basis @ np.linalg.lstsq(basis, motion)[0]
+    power = np.mean(motion**2)
+    return bool(power > 9 * noise**2 and np.mean(left**2) - noise**2 < 0.04 * power)

@@ -1,0 +1,119 @@
+"""The picker's pure core: raw packets in, picks and ground motion out."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..bus.messages.ground_motion import GroundMotion
+from ..bus.messages.pick import Pick
+from ..bus.messages.raw_packet import ChannelBlock, RawPacket
+from ..bus.stage import PerFeed, Stage
+from ..settings.model import Settings
+from ..settings.picker import PickerSettings
+from .sensor import Sensor
+
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 15.0, 1000.0
+MOST_AHEAD_S = 60.0  # data dated further ahead of their arrival must move no mark
+FORGET_AFTER_S = 3600.0
+_SAMPLE_BYTES = 4
+
+
+class Picker:
+    def __init__(self, settings: PickerSettings) -> None:
+        self._settings = settings
+        self._sensors: dict[tuple[str, str, str, str], Sensor] = {}
+        self._swept_at = 0.0
+
+    def handle(self, packet: RawPacket) -> list[Pick | GroundMotion]:
+        """Raises ValueError for a packet that no sensor could have sent."""
+        if not packet.channels:
+            return []
+        # SEED's band and instrument letters. Other codes, such as UD, name only the axis.
+        code = packet.channels[0].code
+        kind = code[:2] if len(code) == 3 else ""
+        key = packet.station, packet.location, kind, packet.quantity
+        sensor = self._sensors.get(key)
+        if sensor is None:
+            settings = self._settings.for_station(packet.station)
+            sensor = self._sensors[key] = Sensor(f"{packet.location}.{kind}", settings)
+        sensor.heard_at = packet.received_at
+
+        vertical = None
+        for block in packet.channels:
+            _check(block, packet)
+            if block.vertical:
+                vertical = block
+            else:
+                sensor.add_horizontal(block, packet)
+        if vertical is None:
+            return []
+        if len(vertical.samples) <= 1.5 * _SAMPLE_BYTES * vertical.sample_rate_hz:
+            return sensor.add_vertical(vertical, packet)
+        return [m for second in _seconds(vertical) for m in sensor.add_vertical(second, packet)]
+
+    def settle(self) -> list[Pick | GroundMotion]:
+        newest = next(reversed(self._sensors.values()), None)
+        if newest and abs(newest.heard_at - self._swept_at) > FORGET_AFTER_S:
+            self._swept_at = newest.heard_at
+            oldest = self._swept_at - FORGET_AFTER_S
+            self._sensors = {k: s for k, s in self._sensors.items() if s.heard_at > oldest}
+        return []
+
+
+def _check(block: ChannelBlock, packet: RawPacket) -> None:
+    if not LOWEST_RATE_HZ <= block.sample_rate_hz <= HIGHEST_RATE_HZ:
+        problem = f"a sample rate of {block.sample_rate_hz} Hz"
+    elif not 1e-6 < abs(block.counts_per_unit) < 1e18:
+        problem = f"a gain of {block.counts_per_unit}"
+    elif len(block.samples) % _SAMPLE_BYTES:
+        problem = "a broken sample"
+    elif block.start_time > packet.received_at + MOST_AHEAD_S:
+        problem = "a date in the future"
+    else:
+        return
+    raise ValueError(f"{packet.station} {block.code} has {problem}")
+
+
+def _seconds(block: ChannelBlock) -> Iterator[ChannelBlock]:
+    """A long record in pieces, since the history holds only a few seconds."""
+    count = round(block.sample_rate_hz)
+    for first in range(0, len(block.samples) // _SAMPLE_BYTES, count):
+        yield replace(
+            block,
+            start_time=block.start_time + first / block.sample_rate_hz,
+            samples=block.samples[first * _SAMPLE_BYTES : (first + count) * _SAMPLE_BYTES],
+        )
+
+
+def make_stage(settings: Settings, lane: str = "a") -> Stage:
+    """A picker with its kernels already compiled. Lanes do not differ here."""
+    _warm_up(settings.picker)
+    return PerFeed(lambda: Picker(settings.picker))
+
+
+def _warm_up(settings: PickerSettings) -> None:
+    for encoding in ("int32", "float32"):
+        block = ChannelBlock(
+            code="HNZ",
+            vertical=True,
+            start_time=0.0,
+            sample_rate_hz=100.0,
+            counts_per_unit=1.0,
+            encoding=encoding,
+            samples=np.arange(100, dtype=encoding).tobytes(),
+        )
+        packet = RawPacket(
+            status="test",
+            feed="",
+            station="",
+            location="",
+            region="",
+            latitude=0.0,
+            longitude=0.0,
+            elevation_m=0.0,
+            quantity="acceleration",
+            received_at=1.0,
+            channels=(block,),
+        )
+        Picker(settings).handle(packet)

@@ -1,0 +1,121 @@
+"""One channel as a continuous stream: repeats dropped, gaps noticed, filters kept running."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..bus.messages.raw_packet import ChannelBlock, RawPacket
+from . import filters
+
+HISTORY_S = 8.0
+ENERGY_BINS = 512
+JITTER_S = 0.35  # cheap sensors stamp packets this loosely; a step within it is no gap
+CLOCK_RESET_S = 10.0  # data older than this that keep coming mean that the clock was set back
+VELOCITY_CLIP_COUNTS = 0.8 * 2**23  # a 24-bit digitiser is no longer linear above this
+
+_SAMPLE_TYPES = {"int32": np.dtype("<i4"), "float32": np.dtype("<f4")}
+
+
+class Stream:
+    """After `add`, the newest `added` samples are those of that block."""
+
+    def __init__(self, *, vertical: bool, peaks: NDArray[np.float64]) -> None:
+        self.rate_hz = 0.0
+        self.end_time = -math.inf  # when the next sample is due
+        self.count = 0  # samples since the last restart
+        self.added = 0
+        self.kind = filters.USUAL
+        self.cgs_per_count = 0.0
+        self.energy_bins = np.zeros(ENERGY_BINS, np.float32)
+        self.history = np.zeros((filters.HISTORY_ROWS, 0), np.float32)
+        self._vertical = vertical
+        self._peaks = peaks
+        self._state = np.zeros(filters.STATE_SIZE)
+        self._rows = filters.design(100.0)
+        self._counts_per_unit = 0.0
+        self._refused_since = math.inf
+
+    @property
+    def restarted(self) -> bool:
+        return self.count == self.added
+
+    def interrupt(self) -> None:
+        """Treat the next block as one that follows a gap."""
+        self.rate_hz = 0.0
+
+    def add(self, block: ChannelBlock, packet: RawPacket) -> bool:
+        """Filter whatever is new in the block. False when nothing is."""
+        counts = np.frombuffer(block.samples, _SAMPLE_TYPES[block.encoding])
+        rate_hz, start_time = block.sample_rate_hz, block.start_time
+        step_s = start_time - self.end_time
+        if step_s < -JITTER_S and not self._clock_was_set_back(step_s, packet.received_at):
+            seen = round(-step_s * rate_hz)
+            counts, start_time, step_s = counts[seen:], start_time + seen / rate_hz, 0.0
+        elif start_time + counts.size / rate_hz <= self.end_time + 0.5 / rate_hz and step_s > -1:
+            return False
+        if not counts.size:
+            return False
+        if (
+            abs(step_s) > JITTER_S
+            or abs(rate_hz - self.rate_hz) > 0.05 * rate_hz
+            or block.counts_per_unit != self._counts_per_unit
+        ):
+            self._restart(block, counts)
+
+        measures_velocity = packet.quantity == "velocity"
+        if packet.full_scale_counts:
+            clip_counts = 0.98 * packet.full_scale_counts
+        else:
+            clip_counts = VELOCITY_CLIP_COUNTS if measures_velocity else math.inf
+        self.kind = filters.filter_block(
+            counts,
+            self.cgs_per_count,
+            measures_velocity,
+            clip_counts,
+            start_time,
+            rate_hz,
+            self._rows,
+            self._state,
+            self._peaks,
+            self.energy_bins,
+            self.history,
+            self.count,
+        )
+        if self.kind == filters.NOT_FINITE:
+            self.interrupt()
+            return False
+        self.rate_hz = rate_hz
+        self.added = counts.size
+        self.count += counts.size
+        self.end_time = start_time + counts.size / rate_hz
+        self._refused_since = math.inf
+        return True
+
+    def samples(self, first: int, last: int) -> NDArray[np.float64]:
+        """Rows of the history, as far as it still holds them. Indices count from the restart."""
+        first = max(first, 0, self.count - self.history.shape[1])
+        indices = np.arange(first, min(last, self.count))
+        return self.history[:, indices % self.history.shape[1]].astype(np.float64)
+
+    def time_of(self, index: int) -> float:
+        return self.end_time - (self.count - index) / self.rate_hz
+
+    def _clock_was_set_back(self, step_s: float, received_at: float) -> bool:
+        if self.end_time > received_at + CLOCK_RESET_S:
+            return True  # it was the earlier data that were dated ahead
+        if step_s > -CLOCK_RESET_S:
+            return False
+        self._refused_since = min(self._refused_since, received_at)
+        return received_at - self._refused_since >= 3
+
+    def _restart(self, block: ChannelBlock, counts: NDArray[np.number]) -> None:
+        filters.start_state(self._state, counts)
+        self._rows = filters.design(round(block.sample_rate_hz, 1))
+        self._counts_per_unit = block.counts_per_unit
+        self.cgs_per_count = 100 / block.counts_per_unit
+        self.count = 0
+        self.energy_bins[:] = 0
+        if self._vertical:
+            ring = 2 ** math.ceil(math.log2(HISTORY_S * block.sample_rate_hz))
+            self.history = np.zeros((filters.HISTORY_ROWS, ring), np.float32)

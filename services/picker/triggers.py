@@ -1,0 +1,100 @@
+"""Compiled STA/LTA triggers. Each returns the first sample of a block that triggers, or -1."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from ..seismology.geodesy import Floats
+from .filters import BAND, RAW
+
+Kernel = Callable[[NDArray[np.float32], int, int, float, float, float, Floats], int]
+
+WARM_UP_S = 1.5
+SHARP_STA_S, SLOW_STA_S, LTA_S = 0.08, 0.5, 5.0
+SLOW_SHARE = 0.35  # of the trigger ratio: a longer average scatters less
+REARM_RATIO = 2.5
+DEAD_TIME_S = 0.8
+
+# Entries of the state.
+AGE_S, LTA, _SHARP, _SLOW, _SINCE_TRIGGER_S, _DISARMED, _LAST_RAW, _LAST_FILTERED = range(8)
+STATE_SIZE = 8
+
+# Allen 1978 with Earthworm's values, which are for 100 Hz: high-pass pole, weight of the
+# derivative, and the shares of a new sample in the short and long averages.
+ALLEN_POLE, ALLEN_DERIVATIVE, ALLEN_STA, ALLEN_LTA = 0.939, 3.0, 0.6, 0.015
+
+
+@njit(cache=True)
+def prompt_trigger(
+    history: NDArray[np.float32],
+    position: int,
+    count: int,
+    rate_hz: float,
+    ratio: float,
+    least_energy: float,
+    state: Floats,
+) -> int:
+    """A sharp and a slow average of the band's energy, against a long one that lags them.
+
+    The long average is never frozen, so a wave becomes the background for the next: a
+    foreshock does not blind the trigger.
+    """
+    step_s = 1 / rate_hz
+    sharp_share = 1 / (1 + SHARP_STA_S * rate_hz)
+    slow_share = step_s / SLOW_STA_S
+    found = -1
+    for i in range(count):
+        energy = float(history[BAND, (position + i) & (history.shape[1] - 1)]) ** 2
+        state[AGE_S] += step_s
+        state[_SINCE_TRIGGER_S] += step_s
+        state[_SHARP] += sharp_share * (energy - state[_SHARP])
+        state[_SLOW] += slow_share * (energy - state[_SLOW])
+        if state[AGE_S] < WARM_UP_S:
+            state[LTA] += (energy - state[LTA]) * step_s / state[AGE_S]
+            continue
+        background = max(state[LTA], least_energy)
+        state[LTA] += (state[_SLOW] - state[LTA]) * step_s / min(state[AGE_S], LTA_S)
+        if state[_DISARMED]:
+            calm = state[_SHARP] < REARM_RATIO * max(background, state[_SLOW])
+            if calm and state[_SINCE_TRIGGER_S] > DEAD_TIME_S:
+                state[_DISARMED] = 0
+                state[LTA] = max(state[LTA], state[_SLOW])
+        elif found < 0 and (
+            state[_SHARP] > ratio * background or state[_SLOW] > SLOW_SHARE * ratio * background
+        ):
+            found = i
+            state[_DISARMED], state[_SINCE_TRIGGER_S] = 1, 0
+    return found
+
+
+@njit(cache=True)
+def allen_trigger(
+    history: NDArray[np.float32],
+    position: int,
+    count: int,
+    rate_hz: float,
+    ratio: float,
+    least_energy: float,
+    state: Floats,
+) -> int:
+    """Allen 1978. As in Earthworm, the second sample above the threshold is the pick."""
+    per_sample = 100 / rate_hz
+    pole = ALLEN_POLE**per_sample
+    sta_share = 1 - (1 - ALLEN_STA) ** per_sample
+    lta_share = 1 - (1 - ALLEN_LTA) ** per_sample
+    found, above = -1, 0
+    for i in range(count):
+        raw = float(history[RAW, (position + i) & (history.shape[1] - 1)])
+        filtered = pole * state[_LAST_FILTERED] + raw - state[_LAST_RAW]
+        energy = filtered**2 + ALLEN_DERIVATIVE * (filtered - state[_LAST_FILTERED]) ** 2
+        state[_LAST_RAW], state[_LAST_FILTERED] = raw, filtered
+        state[AGE_S] += 1 / rate_hz
+        state[_SHARP] += sta_share * (energy - state[_SHARP])
+        state[LTA] += lta_share * (energy - state[LTA])
+        if state[AGE_S] >= WARM_UP_S and state[_SHARP] > ratio * max(state[LTA], least_energy):
+            above += 1
+            if above == 2:
+                found = i
+    return found
