@@ -1,6 +1,7 @@
 """Work that is due by the clock: cutting events from the archive, and retention."""
 
 import logging
+import shutil
 
 from ..bus.messages.report import Report
 from ..database import event_motions
@@ -10,7 +11,7 @@ from ..database.connection import Database
 from ..database.health_history import expire_health
 from ..database.journal import expire_journal
 from ..settings.model import Settings
-from ..waveforms.event_folder import cut_event, kept_bytes, kept_folder
+from ..waveforms.event_folder import DRAFT_PREFIX, cut_event, kept_bytes, kept_folder
 from ..waveforms.sds import DAY_S
 from .sds_archive import expire_waveforms
 
@@ -41,6 +42,9 @@ def cut_due_events(settings: Settings, database: Database, now: float) -> None:
 def expire(settings: Settings, database: Database, now: float) -> None:
     if deleted := expire_waveforms(settings.archive, now):
         log.info("deleted %d day files that were past archive.waveform_days", deleted)
+    for draft in settings.archive.events_dir.glob(f"*/{DRAFT_PREFIX}*"):  # left by a crash
+        if draft.stat().st_mtime < now - DAY_S:
+            shutil.rmtree(draft, ignore_errors=True)
     with database.transaction() as connection:
         expire_health(connection, now - settings.archive.health_days * DAY_S)
         expire_journal(connection, now - settings.archive.journal_days * DAY_S)

@@ -71,6 +71,13 @@ def alerts_of(connection: Connection, key: EventKey) -> list[Alert]:
     return [from_json(Alert, text) for text in texts]
 
 
+def latest_alerts(connection: Connection, limit: int, offset: int = 0) -> list[Alert]:
+    query = select(ALERTS.c.message).order_by(ALERTS.c.issued_at.desc(), *ALERTS.primary_key)
+    return [
+        from_json(Alert, text) for text in connection.scalars(query.limit(limit).offset(offset))
+    ]
+
+
 def shaking_reports_of(connection: Connection, key: EventKey) -> list[ShakingReport]:
     """Those that stand behind the same alerts as the event does."""
     links = THREAD_EVENTS.alias()

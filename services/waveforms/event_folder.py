@@ -28,6 +28,7 @@ WAVEFORMS, STATIONS, EVENT, MOTIONS = FILES = (
     "event.json",
     "ground-motion.csv",
 )
+DRAFT_PREFIX = ".cutting-"
 
 
 def kept_folder(settings: Settings, report: Report) -> Path:
@@ -61,7 +62,7 @@ def cut_event(
     nearby = [c for c in channels if _distance_km(report, c) <= archive.event_radius_km]
     short_names = _short_station_names(nearby)
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=".cutting-") as scratch:
+    with tempfile.TemporaryDirectory(dir=folder.parent, prefix=DRAFT_PREFIX) as scratch:
         draft, written, motions = Path(scratch), [], []
         with (draft / WAVEFORMS).open("wb") as file:
             for axes in _recorded_sensors(archive.waveform_dir, nearby, start_time, end_time):

@@ -81,6 +81,12 @@ def test_one_event_has_its_reports_alerts_and_ground_motion(portal, client):
     assert near["p_time"].startswith("2024-03-10T12:00:0")
 
 
+def test_an_alert_with_no_report_behind_it_is_listed_too(portal, client):
+    drill = alert(alert_id="d-1", event_id="d", status="exercise", issued_at=NOON + 99)
+    record(CatalogueRecorder(portal.database), [alert(), drill])
+    assert client.get("/api/v1/alerts").json() == [to_dict(drill), to_dict(alert())]
+
+
 def test_bad_requests_are_refused_and_never_fail(client):
     queries = ["limit=0", "limit=1001", f"offset={10**30}", "min_magnitude=nan", "status=x"]
     queries += ["start=yesterday", "start=0001-01-01", "end=9999-12-31T23:59:59-12:00"]

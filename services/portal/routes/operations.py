@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException, Query
 
 from ...bus.json_form import to_dict
 from ...bus.messages.alert import ALERTS
-from ...database import journal
+from ...database import catalogue, journal
 from ..access import OPERATORS
 from ..dependencies import DatabaseDep, LiveDep
 from ..live import Follow
@@ -15,6 +15,14 @@ from ..parameters import PageDep, Time
 router = APIRouter(prefix="/api/v1", tags=["Operations"], dependencies=[OPERATORS])
 
 FOLLOWS = [Follow(ALERTS, identity=lambda alert: (alert.alert_id, alert.feed, alert.status))]
+
+
+@router.get("/alerts")
+def alerts(database: DatabaseDep, page: PageDep) -> list[dict[str, Any]]:
+    """Every alert, newest first: drills too, and those that observed shaking alone raised."""
+    with database.transaction() as connection:
+        found = catalogue.latest_alerts(connection, page.fetch, page.offset)
+    return page.of([to_dict(alert) for alert in found])
 
 
 @router.get("/alerts/recent")
