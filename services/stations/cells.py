@@ -4,9 +4,15 @@ import ipaddress
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, datetime
+from functools import lru_cache
+from itertools import product
 
 PALERT_PORT = 502
+_SPREADSHEET_DAYS_TO_1970 = 25_569
+_DATE_FORMS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+_CLOCK_FORMS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
 # 1,672 or 1.672: a fraction in one country, a whole number in another.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -76,7 +82,9 @@ def utc_offset_s(text: str) -> int:
         hours = int(match[2]) % 12 if text.upper().endswith("AM") else int(match[2])
         seconds = (hours * 3600 + int(match[3]) * 60) * (-1 if match[1] == "-" else 1)
     elif re.fullmatch(r"[+-]?\d\d?([.,]\d+)?", rest):
-        seconds = round(float(rest.replace(",", ".")) * 3600)
+        value = float(rest.replace(",", "."))
+        # No zone is under an hour from UTC, but a spreadsheet keeps 5:30 as 0.229 of a day.
+        seconds = 60 * round(value * (24 * 60 if abs(value) < 1 else 60))
     else:
         raise ValueError("is not an offset such as +05:30")
     if seconds % 900 or not -12 * 3600 <= seconds <= 14 * 3600:
@@ -84,14 +92,30 @@ def utc_offset_s(text: str) -> int:
     return seconds
 
 
+@lru_cache(maxsize=1024)
 def time(text: str) -> float:
-    """An ISO 8601 date or time, in UTC unless it says otherwise."""
-    iso = re.sub(r"^(\d{4})[/.](\d\d)[/.](\d\d)", r"\1-\2-\3", text.removesuffix("UTC").strip())
+    """A date or time, in UTC unless it says otherwise: ISO 8601, or an unmistakable form."""
+    if re.fullmatch(r"\d{5}(\.\d+)?", text):
+        return float(round((float(text) - _SPREADSHEET_DAYS_TO_1970) * 86_400))
     try:
-        moment = datetime.fromisoformat(iso)
+        moments = {datetime.fromisoformat(text)}
     except ValueError:
-        raise ValueError("is not a date such as 2024-02-29 (year first)") from None
+        moments = _other_dates(text)
+    if len(moments) > 1:
+        raise ValueError("could be day or month first; put the year first, as 2024-02-29")
+    (moment,) = moments
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+
+
+def _other_dates(text: str) -> set[datetime]:
+    words = " ".join(re.findall(r"[^-/., ]+", text.upper().removesuffix("UTC")))
+    moments = set()
+    for date, clock in product(_DATE_FORMS, _CLOCK_FORMS):
+        with suppress(ValueError):
+            moments.add(datetime.strptime(words, date + clock).replace(tzinfo=UTC))
+    if not moments:
+        raise ValueError("is not a date such as 2024-02-29")
+    return moments
 
 
 def host_and_port(text: str, default_port: int = PALERT_PORT) -> tuple[str, int]:

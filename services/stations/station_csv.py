@@ -64,8 +64,8 @@ class _RowReader:
             code=code,
             latitude=latitude,
             longitude=longitude,
-            elevation_m=self.optional("elevation_m", self.within(-13_000, 9_000)) or 0.0,
-            sample_rate_hz=self.optional("sample_rate", self.within(0, 1e6)) or None,
+            elevation_m=self.optional("elevation_m", self.within(-13_000, 9_000, "m")) or 0.0,
+            sample_rate_hz=self.optional("sample_rate", self.within(0, 1e6, "hz")) or None,
             counts_per_unit=abs(gain) / unit[1],
             quantity=unit[0],
             vertical=False,
@@ -99,9 +99,9 @@ class _RowReader:
             return None
         return self.required(column, parse)
 
-    def within(self, low: float, high: float) -> Callable[[str], float]:
+    def within(self, low: float, high: float, unit: str = "") -> Callable[[str], float]:
         def parse(text: str) -> float:
-            value = cells.number(text, self._mark)
+            value = cells.number(text.lower().removesuffix(unit).strip(), self._mark)
             if not low <= value <= high:
                 raise ValueError(f"is not from {low:.10g} to {high:.10g}")
             return value

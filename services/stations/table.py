@@ -71,22 +71,24 @@ def read_table(text: str, name: str, warnings: list[str]) -> list[Row]:
             continue
         if any(cell.count(separator) >= len(REQUIRED) and "\n" in cell for cell in filled):
             raise InputError(f"{name}: row {number}: a quotation mark is never closed")
-        if len(filled) <= 2 and not (cells[columns.index("station") :] or [""])[0].isalnum():
-            warnings.append(f"row {number}: skipped as a note: {filled[0][:40]!r}")
-            continue
-        if len(filled) == 1:
-            warnings.append(f"row {number}: skipped as a note: {filled[0][:40]!r}")
+        values = {column: cell for column, cell in zip(columns, cells, strict=False) if column}
+        # Such as a row of units, a total or a footnote.
+        names_nothing = not values.get("channel") and not values.get("station", "").isalnum()
+        if names_nothing or (len(filled) == 1 and not values.get("station")):
+            warnings.append(f"row {number}: skipped, as it names no channel: {filled[0][:40]!r}")
             continue
         if any(cells[len(columns) :]):
             raise InputError(
                 f"{name}: row {number}: has more cells than there are headings; "
                 f"is there a {separator!r} inside a value?"
             )
-        rows.append(Row(number, {c: cell for c, cell in zip(columns, cells, strict=False) if c}))
+        rows.append(Row(number, values))
     return rows
 
 
 def _trim(cell: str) -> str:
+    if cell.isascii() and not cell.lstrip().startswith(("=", "'")):
+        return cell.strip()
     cell = unicodedata.normalize("NFKC", cell.replace("º", "°"))
     cell = re.sub("[\u200b-\u200f\u2060\xad]", "", cell).strip()
     cell = re.sub("[−–‐]", "-", cell)

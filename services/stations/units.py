@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from ..bus.messages.enums import Quantity
 
@@ -38,6 +39,7 @@ _NOT_GROUND_MOTION = re.compile(
 )
 
 
+@lru_cache(maxsize=256)
 def parse_units(text: str) -> tuple[Quantity, float] | None:
     """What the unit measures, and its size in m/s^2 or m/s. None if it is neither."""
     unit = unicodedata.normalize("NFKC", text).lower()

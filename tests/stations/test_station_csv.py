@@ -68,6 +68,8 @@ SAVED = {
     "title": "Station network, latitude and longitude,,\n,,,\n\n" + CLEAN,
     "empty rows and comments": CLEAN.replace("\n", "\n,,,,,,,,,\n# UK,OLD\n\n"),
     "footer": CLEAN + "Total: 2 stations,,,\n",
+    "row of units": CLEAN.replace("units\n", "units\n,,,,deg,deg,m,Hz,counts,\n"),
+    "units in cells": CLEAN.replace(",640,100,", ",640 m,100 Hz,"),
     "capitals": CLEAN.upper(),
     "small letters": CLEAN.lower(),
     "other headings": CLEAN.replace("latitude,longitude,elevation_m", "Lat,Lon (°E),Elevation (m)"),
@@ -112,6 +114,12 @@ def test_gains_become_counts_per_si_unit(spellings, quantity, size):
             for text in ("+05:30", "5:30", "05:30:00", "5:30:00 AM", "UTC+5:30", "+0530", "5.5")
         ),
         ("utc_offset", "−03:30", "utc_offset_s", -12600),
+        ("utc_offset", "0.229166667", "utc_offset_s", 19800),
+        ("utc_offset", "0.25", "utc_offset_s", 21600),
+        *(
+            ("start", text, "start_time", 1709164800)
+            for text in ("29/02/2024", "2/29/2024 12:00 AM", "29.02.2024", "29-Feb-2024", "45351")
+        ),
         ("utc_offset", "Z", "utc_offset_s", 0),
         ("latitude", "30°30′36″S", "latitude", -30.51),
         ("longitude", "282", "longitude", -78),
@@ -176,7 +184,7 @@ def test_what_concerns_a_whole_sensor_need_be_typed_only_once():
         (table({"units": ""}), "row 2: units is empty"),
         (table({"station": "../x"}), "row 2: station '../x' is not a code"),
         (table({"utc_offset": "5.3"}), "row 2: utc_offset '5.3' is not a time zone's"),
-        (table({"start": "01/02/2024"}), "row 2: start .*year first"),
+        (table({"start": "01/02/2024"}), "row 2: start .* could be day or month first"),
         (table({"allow": "any"}), "row 2: allow 'any' is not a list of addresses"),
         (table({"poll": "192.0.2.1"}), "row 2: a polled sensor needs its serial"),
         (table({}, {"gain": 5000}), "row 3: UK.A..HNZ is also on row 2"),
