@@ -1,0 +1,1 @@
+"""`forewave demo`: a simulated earthquake in Uttarakhand, and the warning that it brings."""
