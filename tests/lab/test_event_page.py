@@ -1,6 +1,7 @@
 """Pages from messages made by hand, so that every figure on them is known."""
 
 from dataclasses import replace
+from itertools import chain
 
 import pytest
 from lxml import html
@@ -80,7 +81,7 @@ def alert(sequence=1, **changes):
 def pages(tmp_path):
     def pages(messages, recording=None, places=TOWNS, **options):
         settings = Settings(region=RegionSettings(places=places, **EVEN_CRUST))
-        packets = cut_packets(recording) if recording else []
+        packets = chain.from_iterable(cut_packets(recording)) if recording else []
         paths = write_event_pages(tmp_path, messages, packets, settings, **options)
         return [html.fromstring(path.read_bytes()) for path in paths]
 

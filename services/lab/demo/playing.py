@@ -43,7 +43,6 @@ def play_demo(settings: Settings, kafka: str | None, speed: float, out: Path | N
     if out is not None:
         with MessageFiles(out) as files:
             files.write(messages)
-        for page in write_event_pages(
-            out, messages, cut_packets(recording), settings, simulated=True
-        ):
+        packets = (packet for second in cut_packets(recording) for packet in second)
+        for page in write_event_pages(out, messages, packets, settings, simulated=True):
             click.echo(f"Map and records: {page}")

@@ -29,7 +29,7 @@ _OUR_MARK = b'<meta name="generator" content="Forewave">'
 def write_event_pages(
     out_dir: Path,
     messages: Iterable[object],
-    packets: Iterable[RawPacket | list[RawPacket]],
+    packets: Iterable[RawPacket],
     settings: Settings,
     *,
     simulated: bool = False,
@@ -44,8 +44,7 @@ def write_event_pages(
         (message for message in said if isinstance(message, Alert)),
     )
     from_stations = (message for message in said if isinstance(message, Pick | GroundMotion))
-    singly = (one for some in packets for one in (some if isinstance(some, list) else [some]))
-    stations = gather_stations(events, singly, from_stations) if events else []
+    stations = gather_stations(events, packets, from_stations) if events else []
     template = _template()
     paths = []
     try:
