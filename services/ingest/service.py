@@ -10,6 +10,7 @@ import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from typing import Any
 
 from ..bus.cluster import KafkaUnavailable, Stopped
 from ..bus.messages.raw_packet import RAW_PACKETS, RawPacket
@@ -18,6 +19,7 @@ from ..bus.messages.unknown_sensor import UNKNOWN_SENSORS, UnknownSensor
 from ..bus.publisher import Publisher
 from ..bus.received import Received
 from ..bus.service import STUCK_AFTER_S, Service
+from ..bus.topic import Topic
 from ..errors import InputError
 from . import metrics
 from .files import Recording, cut_packets
@@ -27,7 +29,7 @@ from .station_file import StationFile
 
 log = logging.getLogger(__name__)
 
-_TOPICS = (RAW_PACKETS, UNKNOWN_SENSORS)
+_TOPICS: tuple[Topic[Any], ...] = (RAW_PACKETS, UNKNOWN_SENSORS)
 _MUTES_AWAITED_S = 3.0
 _TICK_S = 0.05
 _SWEEP_S = 1.0
