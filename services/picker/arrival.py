@@ -86,8 +86,10 @@ class Arrival:
         motion = self._first_seconds[RAW] - self._offset_gal
         self.rejection = glitch_rule(motion, self._noise_gal, self._stream.rate_hz)
 
-    def crosses_zero_often(self) -> bool:
-        """Earthworm's check on an Allen trigger: twice in the first second, and no long pause."""
+    def confirms_allen_trigger(self) -> bool:
+        """Earthworm's checks: a sharp first swing, and zero crossings with no long pause."""
+        if self._peaks[_BAND, 0] < 6 * self._band_noise_gal:
+            return False
         second = self._first_seconds[BAND, : round(self._stream.rate_hz)]
         crossings = np.flatnonzero(np.diff(np.signbit(second)))
         pauses = np.diff(crossings, prepend=0, append=second.size)

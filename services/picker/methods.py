@@ -105,7 +105,7 @@ class AllenMethod(Method):
             arrival.measure()
         while self._open and self._open[0].finished:
             arrival = self._open.pop(0)
-            if arrival.crosses_zero_often() and self._passes_gates(arrival):
+            if arrival.confirms_allen_trigger() and self._passes_gates(arrival):
                 self.last_trigger_time = arrival.trigger_time
                 self._open = []
                 return [arrival]

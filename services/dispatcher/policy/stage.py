@@ -73,10 +73,13 @@ class Policy:
         return []
 
     def _on_retraction(self, thread: Thread, report: Report) -> list[Alert]:
-        if report.merged_into or thread.standing_reports() or thread.shaken or not thread.public:
-            survivor = self._known(report.merged_into or "")
+        if report.merged_into:
+            survivor = self._known(report.merged_into)
             if survivor and survivor is not thread and not thread.standing_reports():
                 self._merge(thread, survivor)
+            return []
+        upheld = any(other.state == "confirmed" for other in thread.reports.values())
+        if upheld or thread.shaken or not thread.public:
             return []
         return self._say(thread, report, "cancel", "source", f"retracted: {report.reason}")
 

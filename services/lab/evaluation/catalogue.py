@@ -1,0 +1,111 @@
+"""What is known of a recording: its `event.json`, and `reference.json` beside its folder."""
+
+import json
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError
+
+from ...errors import InputError
+from ...seismology.geodesy import azimuth_deg, azimuthal_gap_deg, distance_km
+from ...seismology.travel_times import TravelTimes
+from ...text_files import decode_text, read_bytes
+
+MOST_BYTES = 20_000_000
+USUAL_DEPTH_KM = 15.0
+SCORED_WITHIN_KM = 100.0  # of the fourth station
+
+Position = Literal["inside", "outside"]
+
+
+@dataclass(frozen=True)
+class Origin:
+    time: float
+    latitude: float
+    longitude: float
+    depth_km: float
+    magnitude: float
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    origin: Origin | None  # None for noise and distant events, which must raise no alert
+    scored: bool = False
+    position: Position | None = None
+    fourth_p_s: float | None = None
+    times_modelled: bool = False  # so that location would be circular
+    referenced: bool = False
+
+
+class _Quake(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+    origin_time: datetime
+    latitude: float = Field(ge=-90, le=90)
+    longitude: float = Field(ge=-180, le=360)
+    depth_km: float | None = None
+    magnitude: float = Field(ge=-2, le=10)
+    timing: str | None = None
+
+
+class _Reference(BaseModel):
+    scored: bool = False
+    position: Position | None = None
+    fourth_p_s: float | None = None
+
+
+def read_entry(folder: Path) -> Entry:
+    path, name = folder / "event.json", folder.resolve().name
+    described = _validated(path, dict[str, Any], _read_json(path))
+    if described.get("noise") or described.get("distant"):
+        return Entry(name, None)
+    quake = _validated(path, _Quake, described)
+    time = quake.origin_time.replace(tzinfo=quake.origin_time.tzinfo or UTC).timestamp()
+    depth_km = USUAL_DEPTH_KM if quake.depth_km is None else quake.depth_km
+    entry = Entry(
+        name,
+        Origin(time, quake.latitude, quake.longitude, depth_km, quake.magnitude),
+        times_modelled=(quake.timing or "").upper().startswith("NOT MEASURED"),
+    )
+    path = folder.resolve().parent / "reference.json"
+    references = _validated(path, dict[str, _Reference], _read_json(path)) if path.exists() else {}
+    if name not in references:
+        return entry
+    return replace(entry, referenced=True, **references[name].model_dump())
+
+
+def with_geometry(entry: Entry, positions: list[tuple[float, float]], times: TravelTimes) -> Entry:
+    """Work out from the stations what no reference says: the fourth P, and inside or outside."""
+    origin = entry.origin
+    if origin is None or len(positions) < 4:
+        return replace(entry, scored=False)
+    latitudes, longitudes = np.array(positions).T
+    fourth_km = np.sort(distance_km(origin.latitude, origin.longitude, latitudes, longitudes))[3]
+    gap_deg = azimuthal_gap_deg(
+        azimuth_deg(origin.latitude, origin.longitude, latitudes, longitudes)
+    )
+    return replace(
+        entry,
+        scored=bool(fourth_km <= SCORED_WITHIN_KM) and (entry.scored or not entry.referenced),
+        position="inside" if gap_deg <= 180 else "outside",
+        fourth_p_s=float(times.p_s(fourth_km, origin.depth_km)),
+    )
+
+
+def _read_json(path: Path) -> Any:
+    try:
+        return json.loads(decode_text(read_bytes(path, MOST_BYTES), str(path)))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not JSON: {error}") from None
+
+
+def _validated(path: Path, shape: Any, values: Any) -> Any:
+    try:
+        return TypeAdapter(shape).validate_python(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"])) or "the whole file"
+        raise InputError(f"{path}: {where}: {first['msg']}") from None

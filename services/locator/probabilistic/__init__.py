@@ -1,0 +1,1 @@
+"""The default locator: several events at once, each weighed against picks and silence."""

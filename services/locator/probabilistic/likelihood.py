@@ -1,0 +1,122 @@
+"""How well a trial source explains the picks and the silence. Compiled.
+
+Positions are km east and north of the first station, and times are seconds after its pick.
+"""
+
+import math
+
+from numba import njit
+
+from ...seismology.geodesy import Floats
+
+# Columns of the table of picks.
+EAST, NORTH, TIME, SIGMA, LOG_PA, PA_WEIGHT, S_TIME, S_SIGMA, STATION = range(9)
+# Columns of the table of silent stations, after EAST and NORTH.
+SINCE, UNTIL, LOG_NOISE, LEEWAY = range(2, 6)
+
+AMPLITUDE_SIGMA = 0.45  # of log10 Pa about its decay with distance
+PICKED_AT_SNR = 8.0  # peak over RMS noise at which half of all waves are picked
+ALWAYS_MISSED = 0.06  # a station may be broken in a way that does not show
+
+
+@njit(inline="always")
+def p_time_s(table: Floats, distance_km: float, depth_km: float) -> float:
+    x = min(distance_km, table.shape[1] - 1.001)
+    z = min(max(depth_km, 0.0), table.shape[0] - 1.001)
+    column, row = int(x), int(z)
+    x, z = x - column, z - row
+    upper: float = table[row, column] + x * (table[row, column + 1] - table[row, column])
+    lower: float = table[row + 1, column] + x * (
+        table[row + 1, column + 1] - table[row + 1, column]
+    )
+    return upper + z * (lower - upper)
+
+
+@njit(inline="always")
+def range_km(rows: Floats, i: int, east_km: float, north_km: float) -> float:
+    return math.sqrt((rows[i, EAST] - east_km) ** 2 + (rows[i, NORTH] - north_km) ** 2)
+
+
+@njit(cache=True)
+def log_decay(distance_km: float, depth_km: float) -> float:
+    """How far log10 Pa falls: spreading a little faster than 1/R, and absorption."""
+    squared_km = distance_km**2 + depth_km**2 + 25
+    return 0.65 * math.log10(squared_km) + 0.003 * math.sqrt(squared_km)
+
+
+@njit(cache=True)
+def chance_of_pick(silent: Floats, j: int, due_s: float, log_pa: float) -> float:
+    """That station j would have picked by now a wave of this size, due at this time."""
+    if due_s < silent[j, SINCE]:
+        return 0.0
+    overdue = (silent[j, UNTIL] - due_s) / silent[j, LEEWAY] - 1.5
+    loudness = (log_pa - silent[j, LOG_NOISE] - math.log10(PICKED_AT_SNR)) / 0.25
+    if overdue < -6:
+        return 0.0
+    return (1 - ALWAYS_MISSED) / (1 + math.exp(-overdue)) / (1 + math.exp(min(-loudness, 50.0)))
+
+
+@njit(cache=True)
+def log_silence(
+    silent: Floats, table: Floats, source: Floats, origin_s: float, log_size: float
+) -> float:
+    """Log of the chance that all these stations are silent. `source` is east, north, depth."""
+    chance = 1.0
+    for j in range(silent.shape[0]):
+        distance = range_km(silent, j, source[0], source[1])
+        due_s = origin_s + p_time_s(table, distance, source[2])
+        if due_s < silent[j, UNTIL] + silent[j, LEEWAY]:
+            chance *= 1 - chance_of_pick(
+                silent, j, due_s, log_size - log_decay(distance, source[2])
+            )
+    return math.log(chance + 1e-300)
+
+
+@njit(cache=True)
+def fit_source(
+    picks: Floats,
+    silent: Floats,
+    table: Floats,
+    vp_vs: float,
+    source: Floats,
+    slowness: float,
+    scatter: float,
+    work: Floats,
+) -> tuple[float, float, float]:
+    """Log likelihood, best origin time and best log size of a source.
+
+    `slowness` scales the travel times and `scatter` the picks' errors. Residuals follow
+    Student's t with 3 degrees of freedom, so that a wild pick pulls little. `work` is scratch.
+    """
+    count = picks.shape[0]
+    implied, travel, size = work[0], work[1], work[2]
+    origin_sum = origin_weight = size_sum = size_weight = 0.0
+    for i in range(count):
+        distance = range_km(picks, i, source[0], source[1])
+        travel[i] = slowness * p_time_s(table, distance, source[2])
+        implied[i] = picks[i, TIME] - travel[i]
+        size[i] = picks[i, LOG_PA] + log_decay(distance, source[2])
+        origin_sum += implied[i] / picks[i, SIGMA] ** 2
+        origin_weight += 1 / picks[i, SIGMA] ** 2
+        size_sum += size[i] * picks[i, PA_WEIGHT]
+        size_weight += picks[i, PA_WEIGHT]
+    origin_s, log_size = origin_sum / origin_weight, size_sum / size_weight
+    for _ in range(3):
+        origin_sum = origin_weight = 0.0
+        for i in range(count):
+            weight = 1 / (3 * (scatter * picks[i, SIGMA]) ** 2 + (implied[i] - origin_s) ** 2)
+            origin_sum += weight * implied[i]
+            origin_weight += weight
+        origin_s = origin_sum / origin_weight
+
+    misfit, s_fit, size_misfit = 1.0, 1.0, 0.0
+    for i in range(count):
+        misfit *= 1 + ((implied[i] - origin_s) / (scatter * picks[i, SIGMA])) ** 2 / 3
+        size_misfit += picks[i, PA_WEIGHT] * min(((size[i] - log_size) / AMPLITUDE_SIGMA) ** 2, 6.0)
+        if picks[i, S_SIGMA] > 0:
+            # S less P is free of the station's clock. Some S picks are no S at all.
+            late_s = picks[i, S_TIME] - picks[i, TIME] - (vp_vs - 1) * travel[i]
+            s_fit *= 0.05 + 1 / (1 + (late_s / picks[i, S_SIGMA]) ** 2 / 3) ** 2
+    log_fit = -2 * math.log(misfit) - (count - 1) * math.log(scatter) + math.log(s_fit)
+    log_fit += log_silence(silent, table, source, origin_s, log_size) - 0.25 * size_misfit
+    return log_fit, origin_s, log_size

@@ -1,0 +1,183 @@
+"""An event's magnitude: from the P wave at first, and from the S wave as that arrives."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...bus.messages.pick import GROWTH_STEP_S, Pick
+from ...seismology.magnitudes import rupture_duration_s, s_wave_magnitude
+from ..calibration import Calibration
+from .event import Event
+from .network import Network
+
+CLEAR_OF_NOISE = 3.0
+FULL_P_WINDOW_S = 3.0
+MOST_STATIONS, FARTHEST_KM = 30, 200.0  # the nearest four count however far they are
+STATION_SIGMA, EVENT_SIGMA = 0.3, 0.2
+SHORT_BAND_LOSS = 0.15  # what a moderate earthquake loses below 0.5 Hz, in magnitude
+# The relations are for firm ground. Accelerometers mostly stand on soil, and in buildings.
+SOIL_EXCESS_P, SOIL_EXCESS_S = 0.1, 0.3
+P_SATURATES_FROM, P_SATURATED_AT = 6.0, 6.8
+
+
+@dataclass
+class Reading:
+    """What one station says."""
+
+    pd_cm: float | None = None
+    from_p: float | None = None
+    p_window_s: float = 0.0
+    from_s: float | None = None
+    s_seen: float = 0.0  # the share of the S wave's expected length that has passed
+    note: str | None = None
+
+    @property
+    def magnitude(self) -> float | None:
+        return self.from_s if self.s_seen >= 0.5 or self.from_p is None else self.from_p
+
+
+@dataclass(frozen=True)
+class Magnitude:
+    value: float
+    error: float
+    readings: dict[str, Reading]
+
+
+def estimate_magnitude(
+    event: Event, ends: dict[str, float], network: Network, calibration: Calibration
+) -> Magnitude | None:
+    """`ends` gives, by station, when another earthquake's waves took over."""
+    picks = list(event.picks.values())
+    solution = event.solution
+    fit = solution.compare(picks)
+    readings = {pick.station: Reading(note="far") for pick in picks}
+    for rank, index in enumerate(np.argsort(fit.distance_km, kind="stable")[:MOST_STATIONS]):
+        if rank >= 4 and fit.distance_km[index] > FARTHEST_KM:
+            break
+        pick = picks[index]
+        range_km = math.hypot(fit.distance_km[index], solution.depth_km)
+        s_after_p = float((solution.vp_vs - 1) * fit.travel_s[index])
+        lasts_s = ends.get(pick.station, math.inf) - pick.onset
+        reading = readings[pick.station] = Reading()
+        if pick.quantity == "velocity" and pick.sensor[-2:-1] in ("E", "S"):
+            reading.note = "short-period"  # deaf to the periods that carry the size
+        _read_p(reading, pick, range_km, min(0.9 * s_after_p, lasts_s), calibration)
+        _read_s(reading, pick, range_km, s_after_p, lasts_s, event, network, calibration)
+    return _combine(readings, solution.log_range_error)
+
+
+def _read_p(
+    reading: Reading, pick: Pick, range_km: float, window_s: float, calibration: Calibration
+) -> None:
+    if not pick.pd_growth_cm or not pick.short_pd_growth_cm:
+        return
+    if pick.clipped_after_s is not None and pick.clipped_after_s < window_s:
+        window_s, reading.note = pick.clipped_after_s, "clipped"
+    steps = max(int(window_s / GROWTH_STEP_S), 1)
+    reading.pd_cm = pick.pd_growth_cm[:steps][-1]
+    short_pd_cm = pick.short_pd_growth_cm[:steps][-1]
+    relation = calibration.pd_relation
+    magnitude = _clear_of_noise(
+        relation.magnitude(reading.pd_cm, range_km),
+        reading.pd_cm > CLEAR_OF_NOISE * pick.noise_pd_cm,
+        relation.magnitude(short_pd_cm, range_km),
+        short_pd_cm > CLEAR_OF_NOISE * pick.noise_short_pd_cm,
+    )
+    if magnitude is None:
+        reading.note = "noise"
+        return
+    on_soil = pick.quantity == "acceleration" and not calibration.pd_relation_is_regional
+    excess = calibration.corrections(pick.station).magnitude_excess + on_soil * SOIL_EXCESS_P
+    reading.from_p, reading.p_window_s = magnitude - excess, min(window_s, pick.window_s)
+
+
+def _read_s(
+    reading: Reading,
+    pick: Pick,
+    range_km: float,
+    s_after_p: float,
+    lasts_s: float,
+    event: Event,
+    network: Network,
+    calibration: Calibration,
+) -> None:
+    record = network.sensors.get((pick.station, pick.sensor))
+    if record is None:
+        return
+    # The window grows with the magnitude, so a great earthquake can go on growing.
+    length_s = 2 + 0.03 * range_km + 2 * rupture_duration_s(event.magnitude + 0.3)
+    until = min(pick.onset + min(s_after_p + length_s + 1, lasts_s), record.latest.end_time)
+    seen_s = until - pick.onset - s_after_p
+    if seen_s < 1:
+        return
+    pgd_cm, short_pgd_cm, faulty = record.peaks(pick.onset, until)
+    if faulty and pick.quantity == "velocity":
+        reading.note = "clipped"
+        return
+    noise_cm, short_noise_cm, _ = record.peaks(pick.onset - 8, pick.onset)
+    depth_km = event.solution.depth_km
+    magnitude = _clear_of_noise(
+        s_wave_magnitude(pgd_cm, range_km, depth_km),
+        pgd_cm > CLEAR_OF_NOISE * noise_cm,
+        s_wave_magnitude(short_pgd_cm, range_km, depth_km),
+        short_pgd_cm > CLEAR_OF_NOISE * short_noise_cm,
+    )
+    if magnitude is not None:
+        excess = calibration.corrections(pick.station).magnitude_excess
+        reading.from_s = magnitude - excess - (pick.quantity == "acceleration") * SOIL_EXCESS_S
+        reading.s_seen = min(seen_s / length_s, 1.0)
+        if reading.note == "noise":
+            reading.note = None
+
+
+def _clear_of_noise(
+    broad: float, broad_clear: bool, short: float, short_clear: bool
+) -> float | None:
+    """The magnitude of the broad band if it can be trusted, or else that of the short band."""
+    if not short_clear:
+        return None
+    if not broad_clear:
+        return min(short + SHORT_BAND_LOSS, broad)
+    # Only a large source is much richer in long periods. In a small one that is tilt or drift.
+    return min(broad, short + 2 * SHORT_BAND_LOSS + 0.4 * max(short - 4.8, 0))
+
+
+def _combine(readings: dict[str, Reading], log_range_error: float) -> Magnitude | None:
+    usable = [r for r in readings.values() if r.note != "short-period"] or list(readings.values())
+    # Pd only grows with its window, so a short one says little beside a long one.
+    from_p = [
+        (r.from_p, (min(r.p_window_s / FULL_P_WINDOW_S, 1) + 0.01) ** 2)
+        for r in usable
+        if r.from_p is not None
+    ]
+    from_s = [(r.from_s, r.s_seen**2) for r in usable if r.from_s is not None]
+    if not from_p and not from_s:
+        return None
+    p_value, p_count = _middle(from_p)
+    s_value, s_count = _middle(from_s)
+    s_share = 1.0
+    if from_p:
+        s_weight = sum(weight for _, weight in from_s)
+        s_share = 0.6 * s_weight / (s_weight + 0.1 * len(from_p) + 0.5)
+        if s_value > p_value and len(from_s) >= 3:
+            saturated = np.interp(s_value, [P_SATURATES_FROM, P_SATURATED_AT], [0, 1])
+            s_share += (1 - s_share) * float(saturated)
+    count = max(p_count, s_count)
+    error = math.hypot(STATION_SIGMA / math.sqrt(count), EVENT_SIGMA, 1.3 * log_range_error)
+    return Magnitude(p_value + s_share * (s_value - p_value), error, readings)
+
+
+def _middle(values_and_weights: list[tuple[float, float]]) -> tuple[float, float]:
+    """The mean of the weighted middle half, and the effective number of values."""
+    if not values_and_weights:
+        return 0.0, 0.0
+    values, weights = np.array(sorted(values_and_weights)).T
+    count = weights.sum() ** 2 / (weights**2).sum()
+    # No one station may outvote the rest, however long it has watched.
+    if len(weights) > 1:
+        weights = np.minimum(weights, np.sort(weights)[-2])
+    upper = np.cumsum(weights) / weights.sum()
+    trim = 0.25 if len(weights) > 5 else 0.45
+    inside = np.diff(np.clip(upper, trim, 1 - trim), prepend=trim)
+    return float(values @ inside / inside.sum()), float(count)

@@ -1,0 +1,121 @@
+"""Named rules that an event must pass before the public may hear of it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...bus.messages.pick import Pick
+from ...seismology.geodesy import Floats, distance_km
+from ...settings.locator import LocatorSettings
+from .event import Event
+from .nucleation import FEWEST_PICKS
+from .tables import early_pa_gal, early_snr
+
+SAME_SITE_KM = 0.5
+SHAPE_KNOWN_S = 0.3  # by then the picker has judged a pick's shape
+STRONG_GAL = 1.0
+LOW_FREQUENCY_HZ = 2.0
+FASTEST_LOCAL_KM_S = 10.0
+
+# An event that fails one of these is no earthquake. The others mean only "not yet" or "not here".
+DISPROVING = ("too-few-picks", "silent-neighbours")
+
+
+class Evidence:
+    """The figures that the rules look at."""
+
+    def __init__(self, event: Event, settings: LocatorSettings) -> None:
+        self.event, self.settings, self.solution = event, settings, event.solution
+        picks = list(event.picks.values())
+        latitudes = np.array([pick.latitude for pick in picks])
+        longitudes = np.array([pick.longitude for pick in picks])
+        apart_km = distance_km(latitudes[:, None], longitudes[:, None], latitudes, longitudes)
+        self.sites = [picks[i] for i in _one_per_site(apart_km)]
+        self.aperture_km = float(apart_km.max(initial=0))
+        self.spread_s = float(np.ptp([pick.onset for pick in picks])) if picks else 0.0
+
+    @property
+    def pa_gal(self) -> float:
+        """The second strongest: one station's gain may be wrong."""
+        return sorted(_p_wave_gal(pick) for pick in self.sites)[-2]
+
+    @property
+    def frequency_hz(self) -> float:
+        ratios = [pick.pa_gal / max(pick.pv_cm_s, 1e-12) for pick in self.sites]
+        return float(np.median(ratios)) / (2 * math.pi)
+
+
+def failed_rule(evidence: Evidence) -> str | None:
+    return next((name for name, fails in RULES if fails(evidence)), None)
+
+
+def worth_reporting(evidence: Evidence) -> bool:
+    """Three picks always fit some source, so they must be clear ones."""
+    clear = sum(early_snr(pick) >= 10 for pick in evidence.sites)
+    return len(evidence.sites) > FEWEST_PICKS or (
+        clear == FEWEST_PICKS and not evidence.event.born_in_coda
+    )
+
+
+def _one_per_site(apart_km: Floats) -> list[int]:
+    return np.flatnonzero(~np.tril(apart_km < SAME_SITE_KM, -1).any(axis=1)).tolist()  # type: ignore[no-any-return]
+
+
+def _p_wave_gal(pick: Pick) -> float:
+    return (pick.pa_growth_gal[:12] or (early_pa_gal(pick),))[-1]
+
+
+def _too_few_picks(e: Evidence) -> bool:
+    return len(e.sites) < FEWEST_PICKS
+
+
+def _silent_neighbours(e: Evidence) -> bool:
+    """Working stations that should have felt it did not."""
+    return e.solution.missing > 0.6 * len(e.sites)
+
+
+def _too_few_stations(e: Evidence) -> bool:
+    """Picks are common in another earthquake's coda, and a silent station cancels a pick."""
+    needed = e.settings.min_stations + 2 * e.event.born_in_coda + int(e.solution.missing)
+    return len(e.sites) < needed
+
+
+def _unproven_picks(e: Evidence) -> bool:
+    return sum(pick.window_s >= SHAPE_KNOWN_S for pick in e.sites) < FEWEST_PICKS
+
+
+def _no_moveout(e: Evidence) -> bool:
+    """Stations that start all at once share a fault, not a wave."""
+    return e.spread_s < max(0.1, e.aperture_km / 80)
+
+
+def _poor_fit(e: Evidence) -> bool:
+    return e.solution.scatter > 4
+
+
+def _teleseism(e: Evidence) -> bool:
+    """From far away a wave comes steeply, so that it sweeps the network, and has lost its treble."""
+    sweeps = e.aperture_km > FASTEST_LOCAL_KM_S * e.spread_s
+    return e.pa_gal < 0.03 or (sweeps and e.frequency_hz < LOW_FREQUENCY_HZ)
+
+
+def _too_far(e: Evidence) -> bool:
+    """From outside, arrival times say little about distance. Weak or slow motion says far."""
+    beyond = float(np.mean(e.solution.first_station_km > e.settings.max_distance_km))
+    if e.solution.gap_deg <= 180:
+        return beyond > 0.5
+    slow = e.frequency_hz < LOW_FREQUENCY_HZ
+    return beyond > 0.5 or e.pa_gal < (3 * STRONG_GAL if slow else STRONG_GAL / 2)
+
+
+RULES: tuple[tuple[str, Callable[[Evidence], bool]], ...] = (
+    ("too-few-picks", _too_few_picks),
+    ("silent-neighbours", _silent_neighbours),
+    ("too-few-stations", _too_few_stations),
+    ("unproven-picks", _unproven_picks),
+    ("teleseism", _teleseism),
+    ("no-moveout", _no_moveout),
+    ("poor-fit", _poor_fit),
+    ("too-far", _too_far),
+)

@@ -1,0 +1,135 @@
+"""Draws sources from their posterior, by sequential Monte Carlo (Del Moral et al. 2006).
+
+Compiled and seeded: the same picks always give the same answer.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+
+from ...seismology.geodesy import Floats
+from .likelihood import fit_source
+
+# Columns of a particle. The first five are sampled, and the rest follow from them.
+EAST_KM, NORTH_KM, LOG_DEPTH, LOG_SLOWNESS, LOG_SCATTER, LOG_FIT, ORIGIN_S, LOG_SIZE = range(8)
+_SAMPLED = 5
+
+FIRST_DRAW, PARTICLES, MOVES = 800, 200, 3
+MOST_STAGES = 30
+
+# A source is as likely anywhere, but a farther one must be larger and so is rarer
+# (Gutenberg-Richter): the density falls as 1/R^2 beyond NEAR_KM.
+NEAR_KM, FARTHEST_KM = 20.0, 600.0
+# Depth is log-normal: mostly in the crust, sometimes in a slab. (share, median km, sigma)
+CRUST, SLAB = (0.88, 12.0, 0.5), (0.12, 50.0, 0.6)
+SLOWNESS_SIGMA = 0.04  # how wrong the model's speeds may be
+SCATTER_SIGMA = 0.5  # and the picks' stated errors, in natural logarithms
+
+
+@njit(cache=True)
+def sample_sources(picks: Floats, silent: Floats, table: Floats, vp_vs: float) -> Floats:
+    """`PARTICLES` equally likely sources."""
+    np.random.seed(1)
+    work, source = np.empty((3, picks.shape[0])), np.empty(3)
+    particles = np.empty((FIRST_DRAW, 8))
+    for k in range(FIRST_DRAW):
+        _draw_from_prior(particles[k])
+        _evaluate(particles[k], picks, silent, table, vp_vs, source, work)
+
+    power, stride, trial = 0.0, 0.6, np.empty(8)
+    for stage in range(MOST_STAGES):
+        rise = 1 - power if stage == MOST_STAGES - 1 else _next_rise(particles, 1 - power)
+        particles = _resample(particles, rise)
+        power += rise
+        for _ in range(MOVES):
+            accepted = 0
+            for k in range(PARTICLES):
+                # Differential evolution: the cloud's own spread sets the size of a move.
+                one, other = np.random.randint(PARTICLES), np.random.randint(PARTICLES)
+                for c in range(_SAMPLED):
+                    jitter = 0.02 * (np.random.random() - 0.5)
+                    move = stride * (particles[one, c] - particles[other, c]) * (1 + 20 * jitter)
+                    trial[c] = particles[k, c] + move + 0.1 * jitter
+                gain = _log_prior(trial) - _log_prior(particles[k])
+                if gain < -20:
+                    continue
+                _evaluate(trial, picks, silent, table, vp_vs, source, work)
+                gain += power * (trial[LOG_FIT] - particles[k, LOG_FIT])
+                if math.log(np.random.random() + 1e-300) < gain:
+                    particles[k] = trial
+                    accepted += 1
+            stride = min(1.0, stride * math.exp(1.5 * (accepted / PARTICLES - 0.3)))
+        if power > 1 - 1e-9:
+            break
+    return particles
+
+
+@njit(cache=True)
+def _draw_from_prior(particle: Floats) -> None:
+    radius = NEAR_KM * math.sqrt((1 + (FARTHEST_KM / NEAR_KM) ** 2) ** np.random.random() - 1)
+    bearing = 2 * math.pi * np.random.random()
+    _, median_km, sigma = CRUST if np.random.random() < CRUST[0] else SLAB
+    particle[EAST_KM], particle[NORTH_KM] = radius * math.sin(bearing), radius * math.cos(bearing)
+    particle[LOG_DEPTH] = math.log(median_km) + sigma * np.random.randn()
+    particle[LOG_SLOWNESS] = SLOWNESS_SIGMA * np.random.randn()
+    particle[LOG_SCATTER] = SCATTER_SIGMA * np.random.randn()
+
+
+@njit(cache=True)
+def _log_prior(particle: Floats) -> float:
+    squared_km = particle[EAST_KM] ** 2 + particle[NORTH_KM] ** 2
+    depth = 1e-300
+    for share, median_km, sigma in (CRUST, SLAB):
+        z = (particle[LOG_DEPTH] - math.log(median_km)) / sigma
+        depth += share / sigma * math.exp(-0.5 * z * z)
+    nuisance: float = (particle[LOG_SLOWNESS] / SLOWNESS_SIGMA) ** 2
+    nuisance += (particle[LOG_SCATTER] / SCATTER_SIGMA) ** 2
+    beyond = 1000.0 if squared_km > FARTHEST_KM**2 else 0.0
+    return math.log(depth / (squared_km + NEAR_KM**2)) - 0.5 * nuisance - beyond
+
+
+@njit(cache=True)
+def _evaluate(
+    particle: Floats,
+    picks: Floats,
+    silent: Floats,
+    table: Floats,
+    vp_vs: float,
+    source: Floats,
+    work: Floats,
+) -> None:
+    source[0], source[1] = particle[EAST_KM], particle[NORTH_KM]
+    source[2] = math.exp(particle[LOG_DEPTH])
+    slowness, scatter = math.exp(particle[LOG_SLOWNESS]), math.exp(particle[LOG_SCATTER])
+    particle[LOG_FIT], particle[ORIGIN_S], particle[LOG_SIZE] = fit_source(
+        picks, silent, table, vp_vs, source, slowness, scatter, work
+    )
+
+
+@njit(cache=True)
+def _next_rise(particles: Floats, most: float) -> float:
+    """The largest step in the likelihood's power that leaves enough effective particles."""
+    best = particles[:, LOG_FIT].max()
+    rise = most
+    for _ in range(60):
+        total = squares = 0.0
+        for k in range(particles.shape[0]):
+            weight = math.exp(rise * (particles[k, LOG_FIT] - best))
+            total, squares = total + weight, squares + weight * weight
+        if total * total / squares >= 0.4 * PARTICLES:
+            break
+        rise *= 0.7
+    return rise
+
+
+@njit(cache=True)
+def _resample(particles: Floats, rise: float) -> Floats:
+    reach = np.cumsum(np.exp(rise * (particles[:, LOG_FIT] - particles[:, LOG_FIT].max())))
+    chosen = np.empty((PARTICLES, particles.shape[1]))
+    offset, at = np.random.random(), 0
+    for k in range(PARTICLES):
+        while reach[at] < (k + offset) / PARTICLES * reach[-1]:
+            at += 1
+        chosen[k] = particles[at]
+    return chosen

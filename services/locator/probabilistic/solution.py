@@ -1,0 +1,112 @@
+"""Where a set of picks puts a source, how surely, and what that predicts elsewhere."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from ...bus.messages.pick import Pick
+from ...seismology.geodesy import Floats, azimuthal_gap_deg
+from ..calibration import Calibration
+from . import likelihood as column
+from .likelihood import chance_of_pick, fit_source, log_decay, p_time_s, range_km
+from .network import Network
+from .sampler import LOG_DEPTH, LOG_SCATTER, LOG_SLOWNESS, ORIGIN_S, sample_sources
+from .tables import Frame
+
+MOST_PICKS = 32  # the earliest; farther ones add more model error than knowledge
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Picks beside a solution's predictions: one entry each."""
+
+    distance_km: Floats
+    travel_s: Floats
+    residual_s: Floats
+    sigma_s: Floats  # of the pick and of the prediction together
+    log_pa_excess: Floats
+
+
+class Solution:
+    def __init__(self, picks: Sequence[Pick], network: Network, calibration: Calibration) -> None:
+        ordered = sorted(picks, key=lambda pick: (pick.onset, pick.pick_id))
+        self._frame = frame = Frame(ordered[0], calibration)
+        self._table = calibration.times.p_table_s
+        self.vp_vs = calibration.times.vp_vs
+        rows = frame.picks(ordered[:MOST_PICKS])
+        silent = frame.silent(network, {pick.station for pick in picks})
+        self._particles = particles = sample_sources(rows, silent, self._table, self.vp_vs)
+
+        middle = np.median(particles, axis=0)
+        self.depth_km = math.exp(middle[LOG_DEPTH])
+        self._source = np.array([middle[0], middle[1], self.depth_km])
+        self._slowness = math.exp(middle[LOG_SLOWNESS])
+        self.scatter = math.exp(middle[LOG_SCATTER])
+        work = np.empty((3, len(rows)))
+        _, self._origin_s, self._log_size = fit_source(
+            rows, silent, self._table, self.vp_vs, self._source, self._slowness, self.scatter, work
+        )
+        self.origin_time = frame.anchor.onset + self._origin_s
+        self.latitude, self.longitude = map(float, frame.plane.to_degrees(*self._source[:2]))
+
+        off_km = np.hypot(*(particles[:, :2] - self._source[:2]).T)
+        self.horizontal_error_km = float(np.sqrt(np.mean(off_km**2)))
+        depths_km = np.exp(particles[:, LOG_DEPTH])
+        self.depth_error_km = float(depths_km.std())
+        self.origin_error_s = float(particles[:, ORIGIN_S].std())
+        self.first_station_km = np.hypot(*particles[:, :2].T)  # for each particle
+        ranges_km = np.hypot(self.first_station_km, depths_km)
+        self.log_range_error = float(np.diff(np.log10(np.percentile(ranges_km, [16, 84])))[0] / 2)
+        bearings = np.arctan2(*(rows[:, :2] - self._source[:2]).T)
+        self.gap_deg = azimuthal_gap_deg(np.degrees(bearings) % 360)
+        # How many of the silent stations should have picked.
+        self.missing = _expected_picks(
+            silent, self._table, self._source, self._origin_s, self._log_size
+        )
+
+    def compare(self, picks: Sequence[Pick]) -> Comparison:
+        rows = self._frame.picks(picks)
+        distance_km, travel_s, spread_s, decay = _predict(
+            rows, self._table, self._source, self._particles[::5]
+        )
+        travel_s *= self._slowness
+        return Comparison(
+            distance_km=distance_km,
+            travel_s=travel_s,
+            residual_s=rows[:, column.TIME] - self._origin_s - travel_s,
+            sigma_s=np.hypot(max(self.scatter, 1) * rows[:, column.SIGMA], spread_s),
+            log_pa_excess=rows[:, column.LOG_PA] + decay - self._log_size,
+        )
+
+
+@njit(cache=True)
+def _predict(rows: Floats, table: Floats, source: Floats, particles: Floats) -> Floats:
+    """For each station: distance, P travel time, its spread over the particles, and decay."""
+    found = np.empty((4, rows.shape[0]))
+    arrivals = np.empty(particles.shape[0])
+    depths_km, slowness = np.exp(particles[:, LOG_DEPTH]), np.exp(particles[:, LOG_SLOWNESS])
+    for i in range(rows.shape[0]):
+        for k in range(arrivals.size):
+            distance = range_km(rows, i, particles[k, 0], particles[k, 1])
+            travel_s = slowness[k] * p_time_s(table, distance, depths_km[k])
+            arrivals[k] = particles[k, ORIGIN_S] + travel_s
+        found[0, i] = distance = range_km(rows, i, source[0], source[1])
+        found[1, i] = p_time_s(table, distance, source[2])
+        found[2, i] = arrivals.std()
+        found[3, i] = log_decay(distance, source[2])
+    return found
+
+
+@njit(cache=True)
+def _expected_picks(
+    silent: Floats, table: Floats, source: Floats, origin_s: float, log_size: float
+) -> float:
+    expected = 0.0
+    for j in range(silent.shape[0]):
+        distance = range_km(silent, j, source[0], source[1])
+        due_s = origin_s + p_time_s(table, distance, source[2])
+        expected += chance_of_pick(silent, j, due_s, log_size - log_decay(distance, source[2]))
+    return expected
