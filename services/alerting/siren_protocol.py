@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from ..bus.alert_reach import _distance_km
 from ..bus.messages.alert import Alert, ShakingArea
 
 ALERT_TOPIC = "forewave/alerts"
@@ -67,7 +68,7 @@ class SirenAlert(_Json):
 
     def concerns(self, latitude: float, longitude: float) -> bool:
         return any(
-            distance_km(circle.latitude, circle.longitude, latitude, longitude) <= circle.radius_km
+            _distance_km(circle.latitude, circle.longitude, latitude, longitude) <= circle.radius_km
             for circle in self.circles
         )
 
@@ -100,11 +101,3 @@ class Heartbeat(_Json):
     uptime_s: float = 0.0
     last_test_at: Time | None = None
     version: Text = ""
-
-
-def distance_km(lat1: float, lon1: float, lat2: float, lon2: float) -> float:
-    """Haversine, without NumPy."""
-    phi1, phi2, half_lon = math.radians(lat1), math.radians(lat2), math.radians(lon2 - lon1) / 2
-    chord = math.sin((phi2 - phi1) / 2) ** 2
-    chord += math.cos(phi1) * math.cos(phi2) * math.sin(half_lon) ** 2
-    return 2 * 6371.0 * math.asin(math.sqrt(min(chord, 1.0)))

@@ -34,10 +34,10 @@ def run(kafka, *arguments, answer=None, exit_code=0):
 
 
 @contextmanager
-def dispatcher(kafka, *channels, parts=(), **delivery):
+def dispatcher(kafka, *channels, parts=(), lane="a", **delivery):
     settings = Settings(kafka=kafka, delivery={"max_age_s": 120} | delivery)
     with ExitStack() as stack:
-        service = stack.enter_context(Service("dispatcher", settings))
+        service = stack.enter_context(Service("dispatcher", settings, lane=lane))
         channels = [*channels, *configured_channels(settings, parts)]
         stack.enter_context(running_channels(service, channels))
         service.started()
@@ -73,6 +73,19 @@ def test_a_hanging_channel_delays_no_other(embedded_kafka):
         service.publish(make_alert(sequence=2))
         wait_until(lambda: len(sound.sent) == 2)
         release.set()
+
+
+def test_twin_lanes_send_once_and_the_second_carries_on_alone(embedded_kafka):
+    with dispatcher(embedded_kafka, second := Recorder(), lane="b", twin_wait_s=4) as service:
+        with dispatcher(embedded_kafka, first := Recorder()):
+            service.publish(make_alert())
+            wait_until(lambda: first.sent)
+        service.publish(make_alert("cancel", 2))
+        wait_until(lambda: second.sent)
+    assert [[alert.level for alert in lane.sent] for lane in (first, second)] == [
+        ["warning"],
+        ["cancel"],
+    ]
 
 
 def test_each_channel_that_is_off_says_so(embedded_kafka, caplog):

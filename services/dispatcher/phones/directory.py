@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...alerting.registration import POSITION_STEP_DEG
+from ...bus.alert_reach import NOT_FELT
 from ...bus.messages.alert import Alert
 from ...bus.messages.recipient import PushService, Recipient
 from ...seismology.geodesy import EARTH_RADIUS_KM, Floats, distance_km
@@ -145,7 +146,7 @@ def _intensity(
     intensity = np.full(len(distance), np.nan)
     if alert.by_distance:
         table = np.array([(row.distance_km, row.intensity) for row in alert.by_distance])
-        intensity = np.interp(distance, *table.T)
+        intensity = np.interp(distance, table[:, 0], table[:, 1], right=NOT_FELT)
     shaken = np.zeros(len(distance), bool)
     points = _unit_vectors(latitudes, longitudes)
     for area in alert.shaking_areas:
