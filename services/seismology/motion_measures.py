@@ -18,8 +18,11 @@ class Motion(NamedTuple):
 
 
 def motion_from_acceleration(acceleration_gal: Floats, rate_hz: float) -> Motion:
-    """Integrate twice, with a causal two-pole high-pass after each (Wu & Kanamori 2005)."""
-    velocity = _high_pass(_integral(acceleration_gal, rate_hz), rate_hz)
+    """Integrate twice, with a causal two-pole high-pass before and after each.
+
+    The picker does the same, so a Pd relation fitted to these values holds for its own.
+    """
+    velocity = _high_pass(_integral(_high_pass(acceleration_gal, rate_hz), rate_hz), rate_hz)
     return Motion(acceleration_gal, velocity, _high_pass(_integral(velocity, rate_hz), rate_hz))
 
 
