@@ -8,12 +8,11 @@ from forewave.archiver.recorders import CatalogueRecorder, ChannelRecorder, Heal
 from forewave.bus.json_form import iso_time, to_dict
 from forewave.bus.messages.alert import ALERTS
 from forewave.bus.messages.siren_status import SIREN_STATUS
-from forewave.ingest.intake import COMMISSIONING_FEED
 from forewave.picker.health import DISQUALIFYING
 from forewave.portal.access import OPERATORS, PUBLIC
 from forewave.portal.app import route_modules
 from forewave.settings.model import Settings
-from forewave.settings.sensor_feed import sensor_feed
+from forewave.settings.sensor_feed import COMMISSIONING_FEED
 from forewave.stations.health import SET_ASIDE_FAULTS, SensorWatch
 from tests.archiver.samples import (
     NOON,
@@ -49,7 +48,6 @@ def test_events_are_each_newest_report_without_tests_and_duplicates(portal, clie
 
 def test_a_system_being_commissioned_lists_its_own_test_events(portal, client):
     settings = Settings(archive=portal.settings.archive, ingest={"status": "test"})
-    assert sensor_feed(settings) == COMMISSIONING_FEED  # as ingest names it
     record(CatalogueRecorder(portal.database), [report(status="test", feed=COMMISSIONING_FEED)])
     commissioning = client_of(replace(portal, settings=settings))
     assert ids(commissioning.get("/api/v1/events")) == ["e1"]

@@ -28,8 +28,9 @@ class Postgres:
         command = [programs / "initdb", *options, "data"]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL, **self._as_user)
 
-    def url(self, name="postgres"):
-        return f"postgresql://forewave@127.0.0.1:{self._port}/{name}"
+    @property
+    def url(self):
+        return f"postgresql://forewave@127.0.0.1:{self._port}/postgres"
 
     def start(self):
         # A zone other than UTC, so that a time stored without one would show.
@@ -53,7 +54,7 @@ class Postgres:
     def execute(self, statement):
         import psycopg
 
-        with psycopg.connect(self.url(), autocommit=True) as connection:
+        with psycopg.connect(self.url, autocommit=True) as connection:
             connection.execute(statement)
 
     def _answers(self):
@@ -86,10 +87,10 @@ def postgres():
 
 @pytest.fixture
 def postgres_url(postgres):
-    """An empty database of the test's own."""
+    """An empty schema of the test's own, which is far cheaper than a database."""
     name = f"t{uuid.uuid4().hex}"
-    postgres.execute(f"CREATE DATABASE {name}")
-    return postgres.url(name)
+    postgres.execute(f"CREATE SCHEMA {name}")
+    return f"{postgres.url}?options=-csearch_path%3D{name}"
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
