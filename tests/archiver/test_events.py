@@ -40,7 +40,7 @@ def test_an_event_gets_its_waveforms_and_its_table(settings, database):
     assert (near["pga_gal"], far["pga_gal"]) == pytest.approx((100, 50), rel=0.01)
     # At a sudden start each of the two high-passes swings by up to sqrt(2) * 0.075 Hz / 2 Hz.
     assert 1 < near["pgv_cm_s"] / (100 / OMEGA) < 1.106
-    assert near["intensity"] == pytest.approx(2.89 + 3.16 * np.log10(near["pgv_cm_s"]), abs=0.02)
+    assert near["intensity"] == pytest.approx(-1.60 + 3.70 * 2, abs=0.02)  # from 100 gal
     assert near["cav_cm_s"] == pytest.approx(100 * 10 * 2 / np.pi, rel=0.01)
     assert near["iv2_cm2_s"] == pytest.approx((20 / OMEGA) ** 2 * 3 / 2, rel=0.02)
     # The displacement is (1 - cos) times this, and the high-pass draws its mean away.
