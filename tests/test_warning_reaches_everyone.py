@@ -62,8 +62,6 @@ def system(kafka, postgres_url, mosquitto, fcm, web_push, tmp_path):
         config = {
             "ingest": {"palert_host": "127.0.0.1"},
             "archive": {"database_url": postgres_url, "reserve_mb": 0},
-            # How well the earthquake is located is not this test's to judge.
-            "delivery": {"loud_within_km": 2000},
             "delivery.sirens": mosquitto.account("dispatcher-a") | {"daily_test_at": "off"},
             "delivery.fcm": fcm.settings | patient,
             "delivery.web_push": web_push.settings | patient,
