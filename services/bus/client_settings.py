@@ -8,6 +8,10 @@ from ..settings.kafka import KafkaSettings
 LOCAL_BROKER = "127.0.0.1:9092"  # where `make kafka` listens
 DELIVERY_TIMEOUT_S = 30.0
 
+_LOG = logging.getLogger("kafka")
+# A broker that has just started says this to its first producers, which retry and lose nothing.
+_LOG.addFilter(lambda record: "Coordinator load in progress" not in record.getMessage())
+
 
 def broker_address(settings: KafkaSettings) -> str:
     return settings.bootstrap_servers or LOCAL_BROKER
@@ -22,7 +26,7 @@ def client_properties(settings: KafkaSettings, **own: Any) -> dict[str, Any]:
     properties: dict[str, Any] = {
         "bootstrap.servers": broker_address(settings),
         "client.id": "forewave",
-        "logger": logging.getLogger("kafka"),
+        "logger": _LOG,
         "socket.nagle.disable": True,
         "socket.keepalive.enable": True,
         "reconnect.backoff.ms": 50,

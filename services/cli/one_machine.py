@@ -24,14 +24,16 @@ log = logging.getLogger(__name__)
 BAD_INPUT = 2
 
 
-def run_services(settings: Settings, arguments: Mapping[str, list[str]]) -> None:
-    """Runs `forewave NAME ARGUMENTS...` for each entry, until SIGTERM or Ctrl-C."""
+def run_services(
+    settings: Settings, arguments: Mapping[str, list[str]], variables: Mapping[str, str]
+) -> None:
+    """Runs each `forewave NAME ARGUMENTS...` with these variables, until SIGTERM or Ctrl-C."""
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         # From a thread, since the interrupted code may hold the event's lock.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     with suppress(Stopped), ExitStack() as stack:
-        kafka, environment = settings.kafka, dict(os.environ)
+        kafka, environment = settings.kafka, {**os.environ, **variables}
         if kafka.bootstrap_servers is None:
             embedded = stack.enter_context(embedded_broker()).model_dump(exclude_unset=True)
             embedded["security_protocol"] = "PLAINTEXT"

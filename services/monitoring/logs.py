@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Hashable
 
 # These say much at INFO, and httpx would print URLs, which may hold secrets.
-_TALKATIVE = ("aiokafka", "alembic", "amqtt", "faust", "httpx", "mode", "transitions")
+_TALKATIVE = ("aiokafka", "alembic", "faust", "httpx", "mode")
 
 
 class _Plain(logging.Formatter):

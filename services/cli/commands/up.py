@@ -81,14 +81,16 @@ def command(
         config=config, profile=profile, kafka=kafka, log_level=log_level, log_format=log_format
     )
     own = {
-        "ingest": _flags(stations=stations, palert_port=palert_port, status=status),
+        "ingest": _flags(stations=stations, palert_port=palert_port),
         "picker": [],
         "locator": [],
         "dispatcher": _flags(mqtt=mqtt),
         "archiver": _flags(data=data),
         "portal": _flags(data=data, http_port=http_port, http_host=http_host, require="archiver"),
     }
-    run_services(settings, {name: shared + flags for name, flags in own.items()})
+    # The archiver and the portal must follow the feed that ingest writes.
+    variables = {} if status is None else {"FOREWAVE_INGEST__STATUS": status}
+    run_services(settings, {name: shared + flags for name, flags in own.items()}, variables)
 
 
 def _flags(**values: object) -> list[str]:
