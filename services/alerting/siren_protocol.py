@@ -9,7 +9,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ..bus.alert_reach import _distance_km
+from ..bus.alert_reach import great_circle_km
 from ..bus.messages.alert import Alert, ShakingArea
 
 ALERT_TOPIC = "forewave/alerts"
@@ -68,7 +68,8 @@ class SirenAlert(_Json):
 
     def concerns(self, latitude: float, longitude: float) -> bool:
         return any(
-            _distance_km(circle.latitude, circle.longitude, latitude, longitude) <= circle.radius_km
+            great_circle_km(circle.latitude, circle.longitude, latitude, longitude)
+            <= circle.radius_km
             for circle in self.circles
         )
 

@@ -11,7 +11,7 @@ NOT_FELT = 1.0
 
 def concerns(alert: Alert, latitude: float, longitude: float) -> bool:
     """Whether the place is within the alert's radius, or in one of its shaking areas."""
-    if _distance_km(alert.latitude, alert.longitude, latitude, longitude) <= alert.radius_km:
+    if great_circle_km(alert.latitude, alert.longitude, latitude, longitude) <= alert.radius_km:
         return True
     return bool(_observed_intensities(alert, latitude, longitude))
 
@@ -33,13 +33,13 @@ def _observed_intensities(alert: Alert, latitude: float, longitude: float) -> li
     return [
         area.intensity
         for area in alert.shaking_areas
-        if _distance_km(area.latitude, area.longitude, latitude, longitude) <= area.radius_km
+        if great_circle_km(area.latitude, area.longitude, latitude, longitude) <= area.radius_km
     ]
 
 
 def _row_at(alert: Alert, latitude: float, longitude: float) -> tuple[float, float] | None:
     """Intensity and S travel time, interpolated in `by_distance`."""
-    distance_km = _distance_km(alert.latitude, alert.longitude, latitude, longitude)
+    distance_km = great_circle_km(alert.latitude, alert.longitude, latitude, longitude)
     index = bisect_left(alert.by_distance, distance_km, key=lambda row: row.distance_km)
     if index == len(alert.by_distance):
         return None
@@ -51,7 +51,7 @@ def _row_at(alert: Alert, latitude: float, longitude: float) -> tuple[float, flo
     )
 
 
-def _distance_km(lat1: float, lon1: float, lat2: float, lon2: float) -> float:
+def great_circle_km(lat1: float, lon1: float, lat2: float, lon2: float) -> float:
     """The haversine formula, as in `seismology.geodesy`, which needs NumPy."""
     phi1, phi2, half_lon = math.radians(lat1), math.radians(lat2), math.radians(lon2 - lon1) / 2
     chord = math.sin((phi2 - phi1) / 2) ** 2

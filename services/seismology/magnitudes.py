@@ -37,10 +37,11 @@ def s_wave_magnitude(horizontal_cm: float, hypocentral_km: float, depth_km: floa
     """JMA's early-warning magnitude for the whole record (Kamigaichi et al. 2009).
 
     It takes the length of the displacement vector on a 6 s pendulum, in units of 10 µm, which
-    is about 1.15 times the larger horizontal axis.
+    is about 1.15 times the larger horizontal axis. Its 1/R is for regional distances. Nearer
+    than 40 km amplitudes fall as R^-1.5 within one event, so they are first carried out to there.
     """
     range_km = max(hypocentral_km, NEAREST_KM)
-    amplitude = max(1.15e3 * horizontal_cm, 1e-9)
+    amplitude = max(1.15e3 * horizontal_cm, 1e-9) * min(range_km / 40, 1) ** 0.5
     attenuation = 1.9e-3 * range_km - 5.0e-3 * min(depth_km, 100)
     return (math.log10(amplitude * range_km) + attenuation + 0.98) / 0.87
 

@@ -29,7 +29,7 @@ class LocatorSettings(Section):
     method: Literal["probabilistic", "geiger"] = "probabilistic"
     """probabilistic: several events at once, with silent stations. geiger: the paper's."""
     pd_relation: Literal["kuyuk-allen-2013", "wu-zhao-2006", "uttarakhand-2024", "hsiao-2011"] = (
-        "kuyuk-allen-2013"
+        "wu-zhao-2006"
     )
     """From Pd to magnitude. The last three are equations 2, 3 and 4 of Kumar et al. 2024."""
     own_pd_relation: OwnPdRelation | None = None

@@ -39,9 +39,9 @@ def range_km(rows: Floats, i: int, east_km: float, north_km: float) -> float:
 
 @njit(cache=True)
 def log_decay(distance_km: float, depth_km: float) -> float:
-    """How far log10 Pa falls: spreading a little faster than 1/R, and absorption."""
+    """How far log10 Pa falls: about as 1/R^2 over the first 100 km, as the recordings show."""
     squared_km = distance_km**2 + depth_km**2 + 25
-    return 0.65 * math.log10(squared_km) + 0.003 * math.sqrt(squared_km)
+    return 0.85 * math.log10(squared_km) + 0.002 * math.sqrt(squared_km)
 
 
 @njit(cache=True)

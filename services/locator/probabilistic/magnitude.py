@@ -17,7 +17,7 @@ MOST_STATIONS, FARTHEST_KM = 30, 200.0  # the nearest four count however far the
 STATION_SIGMA, EVENT_SIGMA = 0.3, 0.2
 SHORT_BAND_LOSS = 0.15  # what a moderate earthquake loses below 0.5 Hz, in magnitude
 # The relations are for firm ground. Accelerometers mostly stand on soil, and in buildings.
-SOIL_EXCESS_P, SOIL_EXCESS_S = 0.1, 0.3
+SOIL_EXCESS_P, SOIL_EXCESS_S = 0.1, 0.25
 P_SATURATES_FROM, P_SATURATED_AT = 6.0, 6.8
 
 
@@ -164,7 +164,11 @@ def _combine(readings: dict[str, Reading], log_range_error: float) -> Magnitude 
             saturated = np.interp(s_value, [P_SATURATES_FROM, P_SATURATED_AT], [0, 1])
             s_share += (1 - s_share) * float(saturated)
     count = max(p_count, s_count)
-    error = math.hypot(STATION_SIGMA / math.sqrt(count), EVENT_SIGMA, 1.3 * log_range_error)
+    # The usual scatter between stations counts as three values beside those at hand.
+    values = [value for value, weight in (from_p if p_count >= s_count else from_s) if weight > 0.1]
+    squares = 3 * STATION_SIGMA**2 + (float(np.var(values)) * len(values) if values else 0)
+    scatter = math.sqrt(squares / (3 + max(len(values) - 1, 0)))
+    error = math.hypot(scatter / math.sqrt(count), EVENT_SIGMA, 1.3 * log_range_error)
     return Magnitude(p_value + s_share * (s_value - p_value), error, readings)
 
 

@@ -14,6 +14,7 @@ from .tables import early_pa_gal, early_snr
 
 SAME_SITE_KM = 0.5
 SHAPE_KNOWN_S = 0.3  # by then the picker has judged a pick's shape
+BEYOND_DOUBT_SITES = 16
 STRONG_GAL = 1.0
 LOW_FREQUENCY_HZ = 2.0
 FASTEST_LOCAL_KM_S = 10.0
@@ -72,7 +73,7 @@ def _too_few_picks(e: Evidence) -> bool:
 
 def _silent_neighbours(e: Evidence) -> bool:
     """Working stations that should have felt it did not."""
-    return e.solution.missing > 0.6 * len(e.sites)
+    return len(e.sites) < BEYOND_DOUBT_SITES and e.solution.missing > 0.6 * len(e.sites)
 
 
 def _too_few_stations(e: Evidence) -> bool:
@@ -91,13 +92,15 @@ def _no_moveout(e: Evidence) -> bool:
 
 
 def _poor_fit(e: Evidence) -> bool:
-    return e.solution.scatter > 4
+    residuals_s = e.solution.compare(e.sites).residual_s
+    return bool(e.solution.scatter > 3 or np.median(np.abs(residuals_s)) > 0.8)
 
 
 def _teleseism(e: Evidence) -> bool:
-    """From far away a wave comes steeply, so that it sweeps the network, and has lost its treble."""
+    """From afar a wave is faint, or comes so steeply that it sweeps the network, and is slow."""
     sweeps = e.aperture_km > FASTEST_LOCAL_KM_S * e.spread_s
-    return e.pa_gal < 0.03 or (sweeps and e.frequency_hz < LOW_FREQUENCY_HZ)
+    slow = e.frequency_hz < LOW_FREQUENCY_HZ and e.pa_gal < 10 * STRONG_GAL
+    return e.pa_gal < 0.03 or (sweeps and slow)
 
 
 def _too_far(e: Evidence) -> bool:

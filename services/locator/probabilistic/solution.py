@@ -16,6 +16,7 @@ from .network import Network
 from .sampler import LOG_DEPTH, LOG_SCATTER, LOG_SLOWNESS, ORIGIN_S, sample_sources
 from .tables import Frame
 
+SURELY_LOUDER_BY = 0.3  # in log10 Pa: a station is blamed only if it missed a clear wave
 MOST_PICKS = 32  # the earliest; farther ones add more model error than knowledge
 
 
@@ -53,18 +54,18 @@ class Solution:
         self.latitude, self.longitude = map(float, frame.plane.to_degrees(*self._source[:2]))
 
         off_km = np.hypot(*(particles[:, :2] - self._source[:2]).T)
-        self.horizontal_error_km = float(np.sqrt(np.mean(off_km**2)))
+        self.horizontal_error_km = float(np.percentile(off_km, 68))
         depths_km = np.exp(particles[:, LOG_DEPTH])
-        self.depth_error_km = float(depths_km.std())
-        self.origin_error_s = float(particles[:, ORIGIN_S].std())
+        self.depth_error_km = _spread(depths_km)
+        self.origin_error_s = _spread(particles[:, ORIGIN_S].copy())
         self.first_station_km = np.hypot(*particles[:, :2].T)  # for each particle
         ranges_km = np.hypot(self.first_station_km, depths_km)
-        self.log_range_error = float(np.diff(np.log10(np.percentile(ranges_km, [16, 84])))[0] / 2)
+        self.log_range_error = _spread(np.log10(ranges_km))
         bearings = np.arctan2(*(rows[:, :2] - self._source[:2]).T)
         self.gap_deg = azimuthal_gap_deg(np.degrees(bearings) % 360)
         # How many of the silent stations should have picked.
         self.missing = _expected_picks(
-            silent, self._table, self._source, self._origin_s, self._log_size
+            silent, self._table, self._source, self._origin_s, self._log_size - SURELY_LOUDER_BY
         )
 
     def compare(self, picks: Sequence[Pick]) -> Comparison:
@@ -83,6 +84,13 @@ class Solution:
 
 
 @njit(cache=True)
+def _spread(values: Floats) -> float:
+    """Half the width of the middle 68%: a standard deviation that a few strays cannot inflate."""
+    ordered, tail = np.sort(values), int(0.16 * values.size)
+    return float(ordered[-1 - tail] - ordered[tail]) / 2
+
+
+@njit(cache=True)
 def _predict(rows: Floats, table: Floats, source: Floats, particles: Floats) -> Floats:
     """For each station: distance, P travel time, its spread over the particles, and decay."""
     found = np.empty((4, rows.shape[0]))
@@ -95,7 +103,7 @@ def _predict(rows: Floats, table: Floats, source: Floats, particles: Floats) -> 
             arrivals[k] = particles[k, ORIGIN_S] + travel_s
         found[0, i] = distance = range_km(rows, i, source[0], source[1])
         found[1, i] = p_time_s(table, distance, source[2])
-        found[2, i] = arrivals.std()
+        found[2, i] = _spread(arrivals)
         found[3, i] = log_decay(distance, source[2])
     return found
 
