@@ -29,6 +29,7 @@ class Arrival:
         self._stream = stream
         self._longest_s = longest_s
         self._clipped_at: float | None = None
+        self._horizontal_ratio: float | None = None
         self._tau_c_s: float | None = None
         self._begin(trigger_index, 0.05)
 
@@ -95,7 +96,8 @@ class Arrival:
         pauses = np.diff(crossings, prepend=0, append=second.size)
         return bool(crossings.size >= 2 and pauses.max() <= 0.7 * self._stream.rate_hz)
 
-    def look_for_s(self, horizontals: Iterable[Stream]) -> None:
+    def read_horizontals(self, horizontals: Iterable[Stream]) -> None:
+        """Whether this wave is itself horizontal, and whether an S wave has followed it."""
         streams = [h for h in horizontals if h.end_time > self.onset]
         if not streams:
             return
@@ -107,6 +109,9 @@ class Arrival:
         )
         horizontal = np.mean([h.energy_bins[bins % ENERGY_BINS] for h in streams], 0, float)
         vertical = self._stream.energy_bins[bins % ENERGY_BINS].astype(float)
+        first = slice(ENERGY_BINS_PER_S // 2)
+        if bins.size >= ENERGY_BINS_PER_S // 4 and vertical[first].any():
+            self._horizontal_ratio = math.sqrt(horizontal[first].sum() / vertical[first].sum())
         delay_s = s_minus_p_s(horizontal, vertical)
         if delay_s is not None:
             self.s_onset = float(bins[0] / ENERGY_BINS_PER_S + delay_s)
@@ -144,6 +149,7 @@ class Arrival:
             short_pd_growth_cm=tuple(growth[_SHORT_PD].tolist()),
             noise_pd_cm=self._noise_pd_cm,
             noise_short_pd_cm=self._noise_short_pd_cm,
+            horizontal_ratio=self._horizontal_ratio,
             s_onset=self.s_onset,
             clipped_after_s=None if clipped_at is None else max(clipped_at - self.onset, 0.0),
             rejection=fault or self.rejection,

@@ -89,7 +89,7 @@ class PromptMethod(Method):
         if window_before_s < SHAPE_WINDOW_S:
             arrival.judge_shape()
         if not arrival.rejection:
-            arrival.look_for_s(horizontals)
+            arrival.read_horizontals(horizontals)
         changed = window_before_s < 4 or known != (arrival.pd_cm, arrival.s_onset)
         return changed and self._passes_gates(arrival)
 

@@ -30,6 +30,7 @@ class Sensor:
         self._method = method(settings, self._vertical)
         self._health = Health(settings)
         self._ready_at = math.inf
+        self._filled = False
 
     def add_horizontal(self, block: ChannelBlock, packet: RawPacket) -> None:
         stream = self._horizontals.get(block.code)
@@ -52,8 +53,11 @@ class Sensor:
         noise_gal = math.sqrt(method.state[triggers.LTA])
         if stream.kind == filters.CLIPPED:
             self._health.note_clipping(stream.end_time)
-        if stream.kind == filters.FLAT and not 0 < noise_gal < abs(stream.cgs_per_count):
-            # Only a coarse sensor rests on one count. This is a gap that someone has filled.
+        # A coarse sensor may rest on one count. In any other, that is a gap that someone filled.
+        self._filled = stream.kind == filters.FLAT and (
+            self._filled or noise_gal >= abs(stream.cgs_per_count)
+        )
+        if self._filled:
             stream.interrupt()
             self._ready_at, arrivals = math.inf, []
         else:

@@ -1,5 +1,6 @@
 """Compiled STA/LTA triggers. Each returns the first sample of a block that triggers, or -1."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -54,7 +55,8 @@ def prompt_trigger(
         if state[AGE_S] < WARM_UP_S:
             state[LTA] += (energy - state[LTA]) * step_s / state[AGE_S]
             continue
-        background = max(state[LTA], least_energy)
+        # A young average is an unsure one, so more is asked until it has run its length.
+        background = max(state[LTA] * math.sqrt(max(LTA_S / state[AGE_S], 1)), least_energy)
         state[LTA] += (state[_SLOW] - state[LTA]) * step_s / min(state[AGE_S], LTA_S)
         if state[_DISARMED]:
             calm = state[_SHARP] < REARM_RATIO * max(background, state[_SLOW])

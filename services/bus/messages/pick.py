@@ -37,6 +37,7 @@ class Pick:
     short_pd_growth_cm: tuple[float, ...] = ()
     noise_pd_cm: float = 0.0
     noise_short_pd_cm: float = 0.0
+    horizontal_ratio: float | None = None
     s_onset: float | None = None
     clipped_after_s: float | None = None
     rejection: str | None = None

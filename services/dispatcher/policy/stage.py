@@ -15,7 +15,7 @@ from .forecast import LINGER_S, Forecaster
 from .levels import RANK, level_of
 from .thread import Thread
 
-WIDER_BY = 1.5  # a warning is repeated when its radius has grown this many times
+WIDER_BY = 2.0  # a warning is repeated when its radius has grown this many times
 TEAM_STATIONS = 4  # a weaker tentative report is not worth waking the team
 CANCEL_LIFETIME_S = 3600.0
 FORGET_AFTER_S = 600.0
@@ -118,9 +118,12 @@ class Policy:
     def _thread_for(self, message: Report | ShakingReport) -> Thread:
         onsite = isinstance(message, ShakingReport) and message.kind == "onsite"
         thread = self._known(message.event_id)
-        if thread is None and not onsite:
-            candidates = [thread for thread in self._threads if thread.is_about(message)]
-            thread = max(candidates, key=lambda thread: thread.rank, default=None)
+        if not onsite and not (thread and (thread.public or thread.cancelled_by_operator)):
+            candidates = [t for t in self._threads if t is not thread and t.is_about(message)]
+            other = max(candidates, key=lambda candidate: candidate.rank, default=None)
+            if thread and other and other.public:
+                self._merge(thread, other)
+            thread = other if other and (other.public or not thread) else thread
         if thread is None:
             if isinstance(message, Report):
                 where = message.origin_time, message.latitude, message.longitude

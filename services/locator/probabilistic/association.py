@@ -11,7 +11,7 @@ from .nucleation import FEWEST_PICKS, nucleate
 PICKS_KEPT_S = 150.0
 SEED_FOR_S = 40.0  # an unexplained pick may start an event for this long
 GATHERS_FOR_S = 70.0  # after an event's first pick
-CLAIMS_FOR_S = 240.0
+CLAIMS_FOR_S = 420.0
 SETTLED_STATIONS = 10  # with fewer, an event's picks may still be better explained otherwise
 MOST_ANCHORS, MOST_SEEDS, MOST_EVENTS = 24, 200, 16
 

@@ -12,13 +12,14 @@ from ...seismology.geodesy import distance_km
 from ...seismology.magnitudes import rupture_duration_s
 from ..calibration import Calibration
 from .network import Network
-from .nucleation import FEWEST_PICKS, PICK_WORTH
+from .nucleation import FEWEST_PICKS, PICK_WORTH, S_LIKE_COST
 from .solution import MOST_PICKS, Solution
+from .tables import is_s_like
 
 FITS_WITHIN_SIGMAS, LARGEST_RESIDUAL_S = 3.5, 4.0
 LARGEST_PA_EXCESS = 1.6  # in log10: beyond this a pick is of another source, or the gain is wrong
 OWN_PHASE_EXCESS = 1.7  # no later phase is this much stronger than the event's P wave
-CODA_S = 60.0
+CODA_S, CODA_PER_RUPTURE_S = 60.0, 15.0
 MOST_STATIONS = 120
 
 
@@ -62,9 +63,13 @@ class Event:
         """Roughly, the log of how much likelier the picks are from this source than by chance."""
         if not self.picks:
             return -math.inf
-        fit = self.solution.compare(list(self.picks.values()))
-        misfit = 0.5 * (fit.residual_s / fit.sigma_s) ** 2 + 0.5 * (fit.log_pa_excess / 0.6) ** 2
-        return float(np.sum(np.maximum(PICK_WORTH - misfit, 0.5)) - 2.5 * self.solution.missing)
+        picks = list(self.picks.values())
+        fit = self.solution.compare(picks)
+        # The same yardstick for every solution, however much scatter it claims.
+        cost = 2 * np.log1p((fit.residual_s / fit.pick_sigma_s) ** 2 / 3)
+        cost += 0.5 * (fit.log_pa_excess / 0.6) ** 2
+        cost += [S_LIKE_COST * is_s_like(pick) for pick in picks]
+        return float(np.sum(np.maximum(PICK_WORTH - cost, -1)) - 2.5 * self.solution.missing)
 
     def claims(self, picks: Sequence[Pick]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
         """Which picks are this event's own later phases, and which lie in its coda."""
@@ -76,7 +81,10 @@ class Event:
         # A rupture that is still growing makes ever stronger waves.
         largest_excess = OWN_PHASE_EXCESS + max(self.magnitude - 5.5, 0)
         own = begun & (fit.residual_s < own_until_s) & (fit.log_pa_excess < largest_excess)
-        return own, begun & (fit.residual_s < own_until_s + s_after_p + CODA_S)
+        coda_s = s_after_p + CODA_S + CODA_PER_RUPTURE_S * rupture_duration_s(self.magnitude)
+        in_coda = begun & (fit.residual_s < own_until_s + coda_s)
+        s_like = np.array([is_s_like(pick) for pick in picks])
+        return own | (in_coda & s_like), in_coda
 
     def is_same_as(self, later: "Event") -> bool:
         """Whether the other is this earthquake found twice, or a later part of its rupture."""
@@ -98,7 +106,10 @@ class Event:
         # Weak first swings are common, so a pick may be far weaker than it may be stronger.
         fits = (excess < LARGEST_PA_EXCESS) & (excess > -LARGEST_PA_EXCESS - 0.4)
         limit_s = np.minimum(FITS_WITHIN_SIGMAS * fit.sigma_s + 0.2, LARGEST_RESIDUAL_S)
-        fits &= np.abs(fit.residual_s) < limit_s
+        s_like = np.array([is_s_like(pick) for pick in candidates])
+        fits &= (np.abs(fit.residual_s) < limit_s) & ~(
+            s_like & (fit.residual_s > 2 * fit.pick_sigma_s)
+        )
         cost = (fit.residual_s / fit.sigma_s) ** 2 + (excess / 0.6) ** 2
         cost += [4 * (pick.clipped_after_s is not None) for pick in candidates]
         best: dict[str, Pick] = {}

@@ -10,10 +10,12 @@ from numba import njit
 from ...seismology.geodesy import Floats
 
 # Columns of the table of picks.
-EAST, NORTH, TIME, SIGMA, LOG_PA, PA_WEIGHT, S_TIME, S_SIGMA, STATION = range(9)
+EAST, NORTH, TIME, SIGMA, LOG_PA, PA_WEIGHT, S_MINUS_P, S_SIGMA, STATION, S_LIKE = range(10)
 # Columns of the table of silent stations, after EAST and NORTH.
 SINCE, UNTIL, LOG_NOISE, LEEWAY = range(2, 6)
 
+# Soft ground slows S far more than P, and an S onset is picked late out of the P coda.
+S_LAG_S, S_LAG_SHARE = 0.35, 0.05
 AMPLITUDE_SIGMA = 0.45  # of log10 Pa about its decay with distance
 PICKED_AT_SNR = 8.0  # peak over RMS noise at which half of all waves are picked
 ALWAYS_MISSED = 0.06  # a station may be broken in a way that does not show
@@ -81,12 +83,14 @@ def fit_source(
     source: Floats,
     slowness: float,
     scatter: float,
+    s_lag: float,
     work: Floats,
 ) -> tuple[float, float, float]:
     """Log likelihood, best origin time and best log size of a source.
 
-    `slowness` scales the travel times and `scatter` the picks' errors. Residuals follow
-    Student's t with 3 degrees of freedom, so that a wild pick pulls little. `work` is scratch.
+    `slowness` scales the travel times, `scatter` the picks' errors, and `s_lag` the usual
+    lateness of S picks. Residuals follow Student's t with 3 degrees of freedom, so that a wild
+    pick pulls little. `work` is scratch.
     """
     count = picks.shape[0]
     implied, travel, size = work[0], work[1], work[2]
@@ -115,8 +119,9 @@ def fit_source(
         size_misfit += picks[i, PA_WEIGHT] * min(((size[i] - log_size) / AMPLITUDE_SIGMA) ** 2, 6.0)
         if picks[i, S_SIGMA] > 0:
             # S less P is free of the station's clock. Some S picks are no S at all.
-            late_s = picks[i, S_TIME] - picks[i, TIME] - (vp_vs - 1) * travel[i]
-            s_fit *= 0.05 + 1 / (1 + (late_s / picks[i, S_SIGMA]) ** 2 / 3) ** 2
+            due_s = (vp_vs - 1) * travel[i]
+            late_s = picks[i, S_MINUS_P] - due_s - s_lag * (S_LAG_S + S_LAG_SHARE * due_s)
+            s_fit *= 0.03 + 1 / (1 + (late_s / picks[i, S_SIGMA]) ** 2 / 3) ** 2
     log_fit = -2 * math.log(misfit) - (count - 1) * math.log(scatter) + math.log(s_fit)
     log_fit += log_silence(silent, table, source, origin_s, log_size) - 0.25 * size_misfit
     return log_fit, origin_s, log_size

@@ -99,9 +99,9 @@ class ProbabilisticLocator:
             return event.report and retraction(event.report, rule, now)
         event.failing_since = math.inf
 
-        magnitude = estimate_magnitude(event, self._ends(event), self._network, self._calibration)
-        if magnitude is None or not (event.report or worth_reporting(evidence)):
+        if rule and not event.report and not worth_reporting(evidence):
             return None
+        magnitude = estimate_magnitude(event, self._ends(event), self._network, self._calibration)
         event.magnitude = magnitude.value
         event.confirmed |= rule is None
         first = event.first

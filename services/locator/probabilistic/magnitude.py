@@ -10,11 +10,14 @@ from ...seismology.magnitudes import rupture_duration_s, s_wave_magnitude
 from ..calibration import Calibration
 from .event import Event
 from .network import Network
+from .tables import early_pa_gal
 
 CLEAR_OF_NOISE = 3.0
 FULL_P_WINDOW_S = 3.0
 MOST_STATIONS, FARTHEST_KM = 30, 200.0  # the nearest four count however far they are
 STATION_SIGMA, EVENT_SIGMA = 0.3, 0.2
+PER_LOG_RANGE = 1.6  # magnitude units for a tenfold distance
+SMALL_EVENT_HZ, GUESS_SIGMA = 4.0, 1.0
 SHORT_BAND_LOSS = 0.15  # what a moderate earthquake loses below 0.5 Hz, in magnitude
 # The relations are for firm ground. Accelerometers mostly stand on soil, and in buildings.
 SOIL_EXCESS_P, SOIL_EXCESS_S = 0.1, 0.25
@@ -46,7 +49,7 @@ class Magnitude:
 
 def estimate_magnitude(
     event: Event, ends: dict[str, float], network: Network, calibration: Calibration
-) -> Magnitude | None:
+) -> Magnitude:
     """`ends` gives, by station, when another earthquake's waves took over."""
     picks = list(event.picks.values())
     solution = event.solution
@@ -64,7 +67,18 @@ def estimate_magnitude(
             reading.note = "short-period"  # deaf to the periods that carry the size
         _read_p(reading, pick, range_km, min(0.9 * s_after_p, lasts_s), calibration)
         _read_s(reading, pick, range_km, s_after_p, lasts_s, event, network, calibration)
-    return _combine(readings, solution.log_range_error)
+    combined = _combine(readings, solution.log_range_error)
+    if combined is not None:
+        return combined
+    # Every displacement is lost in noise. Acceleration still gives the order of size.
+    guesses = [
+        calibration.pd_relation.magnitude(
+            early_pa_gal(pick) / (2 * math.pi * SMALL_EVENT_HZ) ** 2,
+            math.hypot(km, solution.depth_km),
+        )
+        for pick, km in zip(picks, fit.distance_km, strict=True)
+    ]
+    return Magnitude(float(np.median(guesses)), GUESS_SIGMA, readings)
 
 
 def _read_p(
@@ -168,8 +182,12 @@ def _combine(readings: dict[str, Reading], log_range_error: float) -> Magnitude 
     values = [value for value, weight in (from_p if p_count >= s_count else from_s) if weight > 0.1]
     squares = 3 * STATION_SIGMA**2 + (float(np.var(values)) * len(values) if values else 0)
     scatter = math.sqrt(squares / (3 + max(len(values) - 1, 0)))
-    error = math.hypot(scatter / math.sqrt(count), EVENT_SIGMA, 1.3 * log_range_error)
-    return Magnitude(p_value + s_share * (s_value - p_value), error, readings)
+    # While the distance is in doubt, half of that doubt is taken off the value itself.
+    doubt = 0.5 * PER_LOG_RANGE * max(log_range_error - 0.08, 0)
+    error = math.hypot(
+        scatter / math.sqrt(count), EVENT_SIGMA, PER_LOG_RANGE * log_range_error - doubt
+    )
+    return Magnitude(p_value + s_share * (s_value - p_value) - doubt, error, readings)
 
 
 def _middle(values_and_weights: list[tuple[float, float]]) -> tuple[float, float]:

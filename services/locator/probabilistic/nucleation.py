@@ -13,6 +13,7 @@ from ..calibration import Calibration
 from .likelihood import (
     LOG_PA,
     PA_WEIGHT,
+    S_LIKE,
     STATION,
     TIME,
     log_decay,
@@ -29,6 +30,7 @@ MOST_PICKS = 30
 SLOWEST_P_KM_S = 4.5
 REACH_KM = 250.0
 PICK_WORTH = 4.0  # log of how much likelier a fitting pick is from a source than by chance
+S_LIKE_COST = 2.5
 LEAST_SCORE = 3.0
 
 # Trial sources: rings about the first station, wider apart with distance, at four depths.
@@ -95,10 +97,12 @@ def _search(
             if excess < 0:
                 excess *= picks[i, PA_WEIGHT]  # a wave that has just begun may yet grow
             gain = PICK_WORTH - math.log(sigma_s / 0.3) - 0.5 * off**2 - 0.5 * (excess / 0.7) ** 2
+            gain -= S_LIKE_COST * picks[i, S_LIKE]
             station = int(picks[i, STATION])
             if gain > worth[station]:
                 worth[station], choice[station] = gain, i
         score = worth.sum() - 0.5 * math.log1p((radius**2 + node[2] ** 2) / NEAR_KM**2)
+        score -= S_LIKE_COST * picks[0, S_LIKE]
         if score > best_score:
             score += log_silence(silent, table, node, origin_s, log_size)
             if score > best_score:

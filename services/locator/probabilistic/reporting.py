@@ -9,7 +9,7 @@ import numpy as np
 from ...bus.messages.pick import Pick
 from ...bus.messages.report import OWN_SOURCE, Report, ReportStation
 from ...seismology.geodesy import distance_km
-from .event import LARGEST_PA_EXCESS, Event
+from .event import LARGEST_PA_EXCESS, MOST_STATIONS, Event
 from .magnitude import Magnitude, Reading
 
 NEWS_MAGNITUDE, NEWS_KM = 0.05, 0.5
@@ -82,6 +82,7 @@ def _stations(
     fit = event.solution.compare(picks)
     rows: dict[str, ReportStation] = {}
     near_misses = 0
+    latest_onset = max(pick.onset for pick in event.picks.values())
     for index in np.argsort(np.abs(fit.residual_s), kind="stable").tolist():
         pick, used = picks[index], index < len(event.picks)
         if used:
@@ -93,8 +94,10 @@ def _stations(
         ):
             continue
         else:
-            near_misses += 1
             odd_size = abs(fit.log_pa_excess[index]) > LARGEST_PA_EXCESS
+            if len(event.picks) >= MOST_STATIONS and pick.onset >= latest_onset:
+                continue  # merely one too many
+            near_misses += 1
             reading = Reading(note=pick.rejection or ("amplitude" if odd_size else "timing"))
         own = reading.magnitude
         rows[pick.station] = ReportStation(

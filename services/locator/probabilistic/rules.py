@@ -10,11 +10,13 @@ from ...seismology.geodesy import Floats, distance_km
 from ...settings.locator import LocatorSettings
 from .event import Event
 from .nucleation import FEWEST_PICKS
-from .tables import early_pa_gal, early_snr
+from .tables import S_LIKE_RATIO, early_pa_gal, early_snr
 
 SAME_SITE_KM = 0.5
 SHAPE_KNOWN_S = 0.3  # by then the picker has judged a pick's shape
-BEYOND_DOUBT_SITES = 16
+MANY_SITES, BEYOND_DOUBT_SITES = 12, 16
+CLEAR_SNR = 10.0
+VAGUE_KM = 80.0
 STRONG_GAL = 1.0
 LOW_FREQUENCY_HZ = 2.0
 FASTEST_LOCAL_KM_S = 10.0
@@ -52,15 +54,19 @@ def failed_rule(evidence: Evidence) -> str | None:
 
 
 def worth_reporting(evidence: Evidence) -> bool:
-    """Three picks always fit some source, so they must be clear ones."""
-    clear = sum(early_snr(pick) >= 10 for pick in evidence.sites)
-    return len(evidence.sites) > FEWEST_PICKS or (
-        clear == FEWEST_PICKS and not evidence.event.born_in_coda
-    )
+    """Three or four picks always fit some source, so they must be clear and say where it is."""
+    sites, event = evidence.sites, evidence.event
+    if len(sites) > FEWEST_PICKS + 1 + 2 * event.born_in_coda:
+        return True
+    if len(sites) < FEWEST_PICKS + event.born_in_coda:
+        return False
+    clear = sum(early_snr(pick) >= CLEAR_SNR for pick in sites)
+    return clear >= FEWEST_PICKS and event.solution.horizontal_error_km < VAGUE_KM
 
 
 def _one_per_site(apart_km: Floats) -> list[int]:
-    return np.flatnonzero(~np.tril(apart_km < SAME_SITE_KM, -1).any(axis=1)).tolist()  # type: ignore[no-any-return]
+    repeated = np.tril(apart_km < SAME_SITE_KM, -1).any(axis=1)
+    return [int(index) for index in np.flatnonzero(~repeated)]
 
 
 def _p_wave_gal(pick: Pick) -> float:
@@ -84,6 +90,23 @@ def _too_few_stations(e: Evidence) -> bool:
 
 def _unproven_picks(e: Evidence) -> bool:
     return sum(pick.window_s >= SHAPE_KNOWN_S for pick in e.sites) < FEWEST_PICKS
+
+
+def _unclear_picks(e: Evidence) -> bool:
+    """Among many stations, a few faint picks line up by chance."""
+    clear = sum(pick.snr >= CLEAR_SNR for pick in e.sites)
+    return clear < FEWEST_PICKS and len(e.sites) < MANY_SITES
+
+
+def _s_waves(e: Evidence) -> bool:
+    """Mostly horizontal arrivals are S waves, of a source whose P waves went unseen."""
+    ratios = [pick.horizontal_ratio for pick in e.sites if pick.horizontal_ratio is not None]
+    return 0 < len(ratios) < MANY_SITES and bool(np.median(ratios) > S_LIKE_RATIO)
+
+
+def _coda(e: Evidence) -> bool:
+    """In a coda, picks of several small aftershocks can pass for one large source far away."""
+    return e.event.born_in_coda and e.solution.gap_deg > 250 and len(e.sites) < MANY_SITES
 
 
 def _no_moveout(e: Evidence) -> bool:
@@ -117,6 +140,9 @@ RULES: tuple[tuple[str, Callable[[Evidence], bool]], ...] = (
     ("silent-neighbours", _silent_neighbours),
     ("too-few-stations", _too_few_stations),
     ("unproven-picks", _unproven_picks),
+    ("unclear-picks", _unclear_picks),
+    ("s-waves", _s_waves),
+    ("coda", _coda),
     ("teleseism", _teleseism),
     ("no-moveout", _no_moveout),
     ("poor-fit", _poor_fit),

@@ -11,11 +11,12 @@ from numba import njit
 from ...seismology.geodesy import Floats
 from .likelihood import fit_source
 
-# Columns of a particle. The first five are sampled, and the rest follow from them.
-EAST_KM, NORTH_KM, LOG_DEPTH, LOG_SLOWNESS, LOG_SCATTER, LOG_FIT, ORIGIN_S, LOG_SIZE = range(8)
-_SAMPLED = 5
+# Columns of a particle. The first six are sampled, and the rest follow from them.
+EAST_KM, NORTH_KM, LOG_DEPTH, LOG_SLOWNESS, LOG_SCATTER, S_LAG = range(6)
+LOG_FIT, ORIGIN_S, LOG_SIZE = range(6, 9)
+_SAMPLED, _COLUMNS = 6, 9
 
-FIRST_DRAW, PARTICLES, MOVES = 800, 200, 3
+FIRST_DRAW, PARTICLES, MOVES = 1500, 250, 3
 MOST_STAGES = 30
 
 # A source is as likely anywhere, but a farther one must be larger and so is rarer
@@ -32,12 +33,12 @@ def sample_sources(picks: Floats, silent: Floats, table: Floats, vp_vs: float) -
     """`PARTICLES` equally likely sources."""
     np.random.seed(1)
     work, source = np.empty((3, picks.shape[0])), np.empty(3)
-    particles = np.empty((FIRST_DRAW, 8))
+    particles = np.empty((FIRST_DRAW, _COLUMNS))
     for k in range(FIRST_DRAW):
         _draw_from_prior(particles[k])
-        _evaluate(particles[k], picks, silent, table, vp_vs, source, work)
+        evaluate(particles[k], picks, silent, table, vp_vs, source, work)
 
-    power, stride, trial = 0.0, 0.6, np.empty(8)
+    power, stride, trial = 0.0, 0.6, np.empty(_COLUMNS)
     for stage in range(MOST_STAGES):
         rise = 1 - power if stage == MOST_STAGES - 1 else _next_rise(particles, 1 - power)
         particles = _resample(particles, rise)
@@ -54,7 +55,7 @@ def sample_sources(picks: Floats, silent: Floats, table: Floats, vp_vs: float) -
                 gain = _log_prior(trial) - _log_prior(particles[k])
                 if gain < -20:
                     continue
-                _evaluate(trial, picks, silent, table, vp_vs, source, work)
+                evaluate(trial, picks, silent, table, vp_vs, source, work)
                 gain += power * (trial[LOG_FIT] - particles[k, LOG_FIT])
                 if math.log(np.random.random() + 1e-300) < gain:
                     particles[k] = trial
@@ -74,6 +75,7 @@ def _draw_from_prior(particle: Floats) -> None:
     particle[LOG_DEPTH] = math.log(median_km) + sigma * np.random.randn()
     particle[LOG_SLOWNESS] = SLOWNESS_SIGMA * np.random.randn()
     particle[LOG_SCATTER] = SCATTER_SIGMA * np.random.randn()
+    particle[S_LAG] = 1 + np.random.randn()
 
 
 @njit(cache=True)
@@ -84,13 +86,13 @@ def _log_prior(particle: Floats) -> float:
         z = (particle[LOG_DEPTH] - math.log(median_km)) / sigma
         depth += share / sigma * math.exp(-0.5 * z * z)
     nuisance: float = (particle[LOG_SLOWNESS] / SLOWNESS_SIGMA) ** 2
-    nuisance += (particle[LOG_SCATTER] / SCATTER_SIGMA) ** 2
+    nuisance += (particle[LOG_SCATTER] / SCATTER_SIGMA) ** 2 + (particle[S_LAG] - 1) ** 2
     beyond = 1000.0 if squared_km > FARTHEST_KM**2 else 0.0
     return math.log(depth / (squared_km + NEAR_KM**2)) - 0.5 * nuisance - beyond
 
 
 @njit(cache=True)
-def _evaluate(
+def evaluate(
     particle: Floats,
     picks: Floats,
     silent: Floats,
@@ -99,11 +101,12 @@ def _evaluate(
     source: Floats,
     work: Floats,
 ) -> None:
+    """Fill in the columns that follow from the sampled ones. `source` gets east, north, depth."""
     source[0], source[1] = particle[EAST_KM], particle[NORTH_KM]
     source[2] = math.exp(particle[LOG_DEPTH])
     slowness, scatter = math.exp(particle[LOG_SLOWNESS]), math.exp(particle[LOG_SCATTER])
     particle[LOG_FIT], particle[ORIGIN_S], particle[LOG_SIZE] = fit_source(
-        picks, silent, table, vp_vs, source, slowness, scatter, work
+        picks, silent, table, vp_vs, source, slowness, scatter, particle[S_LAG], work
     )
 
 

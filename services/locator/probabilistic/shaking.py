@@ -15,6 +15,7 @@ from ...settings.locator import LocatorSettings
 from ..ids import event_id
 from .event import Event
 from .rules import SAME_SITE_KM
+from .tables import early_pa_gal
 
 NEIGHBOUR_KM, NEIGHBOUR_S = 50.0, 15.0
 SHAPE_KNOWN_S = 0.7  # by then the picker can tell a step or a sine from a wave
@@ -111,12 +112,15 @@ class ShakingWatch:
                 for site in episode.sites.values()
             ):
                 return episode
-        causes = [e for e in events if e.report and motion.station in e.picks]
-        cause = max(
-            causes,
-            key=lambda event: event.picks[motion.station].snr * event.magnitude,
-            default=None,
-        )
+        causes = [
+            event
+            for event in events
+            if event.report
+            and (pick := event.picks.get(motion.station))
+            and motion.end_time - pick.onset < 2 * EPISODE_ENDS_AFTER_S
+            and early_pa_gal(pick) > motion.pga_gal / 1000  # not a tiny foreshock
+        ]
+        cause = max(causes, key=lambda event: (event.confirmed, event.magnitude), default=None)
         name = (
             cause.event_id if cause else event_id(motion.status, motion.start_time, motion.station)
         )

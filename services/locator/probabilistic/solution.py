@@ -11,9 +11,18 @@ from ...bus.messages.pick import Pick
 from ...seismology.geodesy import Floats, azimuthal_gap_deg
 from ..calibration import Calibration
 from . import likelihood as column
-from .likelihood import chance_of_pick, fit_source, log_decay, p_time_s, range_km
+from .likelihood import chance_of_pick, log_decay, p_time_s, range_km
 from .network import Network
-from .sampler import LOG_DEPTH, LOG_SCATTER, LOG_SLOWNESS, ORIGIN_S, sample_sources
+from .sampler import (
+    LOG_DEPTH,
+    LOG_FIT,
+    LOG_SCATTER,
+    LOG_SIZE,
+    LOG_SLOWNESS,
+    ORIGIN_S,
+    evaluate,
+    sample_sources,
+)
 from .tables import Frame
 
 SURELY_LOUDER_BY = 0.3  # in log10 Pa: a station is blamed only if it missed a clear wave
@@ -27,6 +36,7 @@ class Comparison:
     distance_km: Floats
     travel_s: Floats
     residual_s: Floats
+    pick_sigma_s: Floats
     sigma_s: Floats  # of the pick and of the prediction together
     log_pa_excess: Floats
 
@@ -41,15 +51,19 @@ class Solution:
         silent = frame.silent(network, {pick.station for pick in picks})
         self._particles = particles = sample_sources(rows, silent, self._table, self.vp_vs)
 
+        self._source = np.empty(3)
+        given = rows, silent, self._table, self.vp_vs, self._source, np.empty((3, len(rows)))
         middle = np.median(particles, axis=0)
+        evaluate(middle, *given)
+        if middle[LOG_FIT] < np.percentile(particles[:, LOG_FIT], 10):
+            # The middle of a bent or divided cloud may fit badly: take a good source near it.
+            good = particles[particles[:, LOG_FIT] >= np.median(particles[:, LOG_FIT])]
+            middle = good[np.argmin(np.hypot(*(good[:, :2] - middle[:2]).T))].copy()
+            evaluate(middle, *given)
         self.depth_km = math.exp(middle[LOG_DEPTH])
-        self._source = np.array([middle[0], middle[1], self.depth_km])
-        self._slowness = math.exp(middle[LOG_SLOWNESS])
         self.scatter = math.exp(middle[LOG_SCATTER])
-        work = np.empty((3, len(rows)))
-        _, self._origin_s, self._log_size = fit_source(
-            rows, silent, self._table, self.vp_vs, self._source, self._slowness, self.scatter, work
-        )
+        self._slowness = math.exp(middle[LOG_SLOWNESS])
+        self._origin_s, self._log_size = float(middle[ORIGIN_S]), float(middle[LOG_SIZE])
         self.origin_time = frame.anchor.onset + self._origin_s
         self.latitude, self.longitude = map(float, frame.plane.to_degrees(*self._source[:2]))
 
@@ -60,7 +74,9 @@ class Solution:
         self.origin_error_s = _spread(particles[:, ORIGIN_S].copy())
         self.first_station_km = np.hypot(*particles[:, :2].T)  # for each particle
         ranges_km = np.hypot(self.first_station_km, depths_km)
-        self.log_range_error = _spread(np.log10(ranges_km))
+        # The near side of the cloud matters most: there the earthquake would be smaller.
+        nearer = np.log10(math.hypot(*self._source) / np.percentile(ranges_km, 10))
+        self.log_range_error = max(_spread(np.log10(ranges_km)), float(nearer) / 1.3)
         bearings = np.arctan2(*(rows[:, :2] - self._source[:2]).T)
         self.gap_deg = azimuthal_gap_deg(np.degrees(bearings) % 360)
         # How many of the silent stations should have picked.
@@ -78,7 +94,8 @@ class Solution:
             distance_km=distance_km,
             travel_s=travel_s,
             residual_s=rows[:, column.TIME] - self._origin_s - travel_s,
-            sigma_s=np.hypot(max(self.scatter, 1) * rows[:, column.SIGMA], spread_s),
+            pick_sigma_s=rows[:, column.SIGMA],
+            sigma_s=np.hypot(min(max(self.scatter, 1), 2) * rows[:, column.SIGMA], spread_s),
             log_pa_excess=rows[:, column.LOG_PA] + decay - self._log_size,
         )
 

@@ -13,6 +13,7 @@ from .network import Network
 
 MODEL_ERROR_S = 0.08  # what the ground under any one station adds
 MODEL_ERROR_S_PER_KM = 0.005  # and the paths' difference, with distance from the first station
+S_LIKE_RATIO = 1.8  # of horizontal to vertical motion
 MOST_SILENT, MOST_NEIGHBOURS = 20, 80
 
 
@@ -24,6 +25,10 @@ def early_pa_gal(pick: Pick) -> float:
 
 def early_snr(pick: Pick) -> float:
     return pick.snr * early_pa_gal(pick) / max(pick.pa_gal, 1e-9)
+
+
+def is_s_like(pick: Pick) -> bool:
+    return (pick.horizontal_ratio or 0) > S_LIKE_RATIO
 
 
 class Frame:
@@ -49,6 +54,7 @@ class Frame:
                     (pick.s_onset or pick.onset) - pick.onset,
                     0.0,
                     numbers.setdefault(pick.station, len(numbers)),
+                    is_s_like(pick),
                 )
                 for pick in picks
             ]
@@ -56,9 +62,8 @@ class Frame:
         apart_km = self._project(rows)
         model_s = np.hypot(MODEL_ERROR_S, MODEL_ERROR_S_PER_KM * apart_km)
         rows[:, column.SIGMA] = np.hypot(rows[:, column.SIGMA], model_s)
-        s_minus_p = rows[:, column.S_TIME]
+        s_minus_p = rows[:, column.S_MINUS_P]
         rows[:, column.S_SIGMA] = np.where(s_minus_p > 0, 0.25 + 0.07 * s_minus_p, 0)
-        rows[:, column.S_TIME] += rows[:, column.TIME]
         return rows
 
     def silent(self, network: Network, picked: Collection[str]) -> Floats:
