@@ -124,3 +124,71 @@ JOURNAL = Table(
     Index("ix_journal_topic_time", "topic", "time"),
     Index("ix_journal_topic_key_time", "topic", "key", "time"),
 )
+
+USERS = Table(
+    "users",
+    METADATA,
+    *_key("name"),
+    Column("role", Name, nullable=False),
+    Column("password_hash", Text, nullable=False),
+    Column("created_at", Instant, nullable=False),
+)
+
+# Sign-ins and API tokens. Only a digest of each secret is kept.
+CREDENTIALS = Table(
+    "credentials",
+    METADATA,
+    *_key("digest"),
+    Column("kind", Name, nullable=False),
+    Column("user_name", Name, nullable=False, index=True),
+    Column("role", Name, nullable=False),
+    Column("label", Text, nullable=False),
+    Column("created_at", Instant, nullable=False),
+    Column("expires_at", Instant),
+)
+
+AUDIT_LOG = Table(
+    "audit_log",
+    METADATA,
+    *_key("entry_id"),
+    Column("time", Instant, nullable=False, index=True),
+    Column("user_name", Name, nullable=False),
+    Column("address", Name, nullable=False),
+    Column("action", Name, nullable=False),
+    Column("detail", Text, nullable=False),
+)
+
+PROFILE_FIELDS = ("name", "mobile", "near_contact", "distant_contact", "language")
+
+APP_PROFILES = Table(
+    "app_profiles",
+    METADATA,
+    Column("phone_id", Name, primary_key=True),
+    *(Column(name, Text, nullable=False) for name in PROFILE_FIELDS),
+    Column("updated_at", Instant, nullable=False),
+)
+
+# Each phone's newest answer. The status is in the key so that a drill never hides a real call.
+RESCUE_ANSWERS = Table(
+    "rescue_answers",
+    METADATA,
+    Column("phone_id", Name, primary_key=True),
+    Column("status", Name, primary_key=True),
+    Column("state", Name, nullable=False),
+    Column("event_id", Name),
+    Column("pressed_at", Instant, nullable=False),
+    Column("received_at", Instant, nullable=False, index=True),
+    *(Column(name, Number) for name in ("latitude", "longitude", "accuracy_m")),
+    Column("handled_at", Instant),
+    Column("handled_by", Name),
+)
+
+# Which numbers the SMS gateway was asked to reach. It outlives a profile, so it holds no number.
+RESCUE_TEXTS = Table(
+    "rescue_texts",
+    METADATA,
+    Column("event_id", Name, primary_key=True),
+    Column("number_digest", Name, primary_key=True),
+    Column("phone_id", Name, nullable=False, index=True),
+    Column("sent_at", Instant, nullable=False),
+)

@@ -13,11 +13,13 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from ..database.connection import DatabaseUnavailable
+from ..errors import InputError
 from ..monitoring.logs import Throttle
-from . import routes
+from . import followed, routes
 from .dependencies import Portal
 from .live import NotCaughtUp
 from .metrics import CountRequests
+from .protection import Protect
 
 log = logging.getLogger(__name__)
 _throttle = Throttle()
@@ -31,7 +33,7 @@ def route_modules() -> list[ModuleType]:
 
 def declared(name: str) -> list[Any]:
     """All the route modules' FOLLOWS, or PUBLISHES."""
-    return [item for module in route_modules() for item in getattr(module, name, ())]
+    return [item for module in (followed, *route_modules()) for item in getattr(module, name, ())]
 
 
 def create_app(portal: Portal) -> FastAPI:
@@ -43,11 +45,14 @@ def create_app(portal: Portal) -> FastAPI:
         redoc_url=None,
         exception_handlers={
             DatabaseUnavailable: _database_away,
+            InputError: _bad_input,
             NotCaughtUp: _not_caught_up,
             RequestValidationError: _bad_request,
         },
     )
     app.state.portal = portal
+    app.state.rate_limits = {}
+    app.add_middleware(Protect, settings=portal.settings)
     app.add_middleware(CountRequests)
     for module in route_modules():
         app.include_router(module.router)
@@ -58,6 +63,10 @@ async def _database_away(_: Request, error: DatabaseUnavailable) -> JSONResponse
     if _throttle.allows("database"):
         log.warning("%s", error)  # it names hosts, so the client is told less
     return JSONResponse({"detail": "The database is unavailable"}, 503, {"Retry-After": "5"})
+
+
+async def _bad_input(_: Request, error: InputError) -> JSONResponse:
+    return JSONResponse({"detail": str(error).encode(errors="replace").decode()}, 422)
 
 
 async def _not_caught_up(_: Request, error: NotCaughtUp) -> JSONResponse:

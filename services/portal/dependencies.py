@@ -1,6 +1,7 @@
 """What a route can ask for, by annotating a parameter with one of these."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated
 
 from fastapi import Depends, Request
@@ -9,6 +10,7 @@ from ..bus.publisher import Publisher
 from ..database.connection import Database
 from ..monitoring.health import Health
 from ..settings.model import Settings
+from .keyring import Keyring
 from .live import LiveView
 
 
@@ -20,6 +22,10 @@ class Portal:
     live: LiveView
     health: Health
     required_services: tuple[str, ...] = ()  # for /readyz, beyond those that warn
+
+    @cached_property
+    def keyring(self) -> Keyring:
+        return Keyring(self.database)
 
 
 # These are coroutines so that they need no thread, of which a hung database may hold all.

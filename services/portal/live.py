@@ -1,8 +1,10 @@
 """What the topics have said lately, held in memory, so that it is there without a database."""
 
+import asyncio
 import logging
 import threading
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -21,6 +23,7 @@ log = logging.getLogger(__name__)
 M = TypeVar("M")
 
 MOST_SENSORS = 50_000
+MOST_UNSENT = 1000
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,39 @@ class Follow:
     identity: Callable[[Any], Hashable]
     rewind_s: float | None = 86400.0  # how far back to read at start; None: from the beginning
     most: int = 1000
+    keep: Callable[[Any], Any] | None = None  # what to hold instead of it; None forgets it
 
 
 class NotCaughtUp(Exception):
     """The topic has not been read yet, so any answer would be incomplete."""
+
+
+class FellBehind(Exception):
+    """A subscriber has missed messages, and must start again from `recent`."""
+
+
+class Subscription:
+    """Hands messages from the readers' threads to one coroutine."""
+
+    def __init__(self, topics: Iterable[Topic[Any]]) -> None:
+        self._types = tuple(topic.message_type for topic in topics)
+        self._loop = asyncio.get_running_loop()
+        self._queue: asyncio.Queue[Any] = asyncio.Queue()
+        self._overflowed = False
+
+    def offer(self, message: Any) -> None:
+        if isinstance(message, self._types) and not self._overflowed:
+            self._overflowed = self._queue.qsize() >= MOST_UNSENT
+            with suppress(RuntimeError):  # the loop has closed
+                self._loop.call_soon_threadsafe(self._queue.put_nowait, message)
+
+    async def next(self, timeout_s: float) -> Any | None:
+        if self._overflowed:
+            raise FellBehind
+        with suppress(TimeoutError):
+            async with asyncio.timeout(timeout_s):
+                return await self._queue.get()
+        return None
 
 
 class LiveView:
@@ -42,7 +74,9 @@ class LiveView:
 
     def __init__(self, follows: Iterable[Follow], sensor_feed: str = LIVE_FEED) -> None:
         self.chain = ChainWatch()
-        self._sensor_feed = sensor_feed
+        self.closing = threading.Event()  # streams end when it is set
+        self.sensor_feed = sensor_feed
+        self._listeners: set[Callable[[Any], None]] = set()
         self._follows: dict[str, Follow] = {}
         for follow in follows:
             if self._follows.setdefault(follow.topic.name, follow) is not follow:
@@ -63,6 +97,23 @@ class LiveView:
         with self._lock:
             return list(self._recent[topic.name].values())
 
+    def count(self, topic: Topic[Any]) -> int | None:
+        """None until the topic has been read."""
+        return None if topic.name in self._unread else len(self._recent[topic.name])
+
+    def listen(self, callback: Callable[[Any], None]) -> None:
+        """Have a reader's thread call it with each followed message, once that is stored."""
+        self._listeners.add(callback)
+
+    @contextmanager
+    def subscription(self, topics: Iterable[Topic[Any]]) -> Iterator[Subscription]:
+        subscription = Subscription(topics)
+        self.listen(subscription.offer)
+        try:
+            yield subscription
+        finally:
+            self._listeners.discard(subscription.offer)
+
     def sensors(self, now: float) -> list[SensorHealth]:
         """Each live sensor that has been heard since the portal started."""
         with self._lock:
@@ -72,16 +123,20 @@ class LiveView:
         if isinstance(message, Heartbeat):
             self.chain.hear(message)
         elif isinstance(message, GroundMotion):
-            if message.feed == self._sensor_feed:
+            if message.feed == self.sensor_feed:
                 self._hear_motion(message)
         else:
             follow = self._follows[topic_of(message.__class__).name]
             recent, identity = self._recent[follow.topic.name], follow.identity(message)
+            kept = follow.keep(message) if follow.keep else message
             with self._lock:
                 recent.pop(identity, None)
-                recent[identity] = message
+                if kept is not None:
+                    recent[identity] = kept
                 if len(recent) > follow.most:
                     del recent[next(iter(recent))]
+            for listener in self._listeners.copy():
+                listener(message)
 
     def mark_read(self, topics: Iterable[Topic[Any]]) -> None:
         self._unread.difference_update(topic.name for topic in topics)
@@ -89,11 +144,15 @@ class LiveView:
     def start(self, service: Service) -> list[threading.Thread]:
         """Read the topics until the service stops. Does not wait for Kafka."""
         by_rewind: dict[float | None, list[Topic[Any]]] = {0.0: [HEARTBEATS, GROUND_MOTION]}
+        large = []  # read apart, so that the stop switch never waits for a million phones
         for follow in self._follows.values():
-            by_rewind.setdefault(follow.rewind_s, []).append(follow.topic)
+            if follow.keep:
+                large.append((follow.rewind_s, [follow.topic]))
+            else:
+                by_rewind.setdefault(follow.rewind_s, []).append(follow.topic)
         threads = [
             threading.Thread(target=self._read, args=[service, topics, rewind_s], daemon=True)
-            for rewind_s, topics in by_rewind.items()
+            for rewind_s, topics in [*by_rewind.items(), *large]
         ]
         for thread in threads:
             thread.start()

@@ -1,10 +1,10 @@
-"""Query parameters that many routes share: times, and pages."""
+"""What many routes take: times, bodies and pages."""
 
 import re
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Query, Request, Response
-from pydantic import BeforeValidator, PlainSerializer, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, WithJsonSchema
 
 from ..bus.json_form import iso_time, parse_time
 
@@ -25,6 +25,12 @@ Time = Annotated[
     PlainSerializer(iso_time),
     WithJsonSchema({"type": "string", "format": "date-time"}),
 ]
+
+
+class Body(BaseModel):
+    """A misspelt field is refused: left out, it could turn a drill for later into one now."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
 class Page:

@@ -51,6 +51,7 @@ def run_portal(service: Service, required_services: Sequence[str] = ()) -> None:
         # In a thread of its own uvicorn leaves the signals to the service.
         serving = threading.Thread(target=server.run, args=[[listener]], daemon=True)
         serving.start()
+        portal.keyring.begin_sync()
         readers = portal.live.start(service)
         service.health.ready_when("topics", lambda: portal.live.caught_up)
         service.health.alive_when("http", serving.is_alive)
@@ -59,11 +60,13 @@ def run_portal(service: Service, required_services: Sequence[str] = ()) -> None:
             service.started()
             service.stop.wait()
         finally:
+            portal.live.closing.set()
             server.should_exit = True
             service.stop.set()
             for thread in (serving, *readers):
                 thread.join(5)
             REGISTRY.unregister(live_metrics)
+            portal.keyring.close()
             portal.database.close()
 
 

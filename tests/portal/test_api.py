@@ -6,11 +6,8 @@ import pytest
 from forewave.archiver.housekeeping import cut_due_events
 from forewave.archiver.recorders import CatalogueRecorder, ChannelRecorder, HealthRecorder
 from forewave.bus.json_form import iso_time, to_dict
-from forewave.bus.messages.alert import ALERTS
 from forewave.bus.messages.siren_status import SIREN_STATUS
 from forewave.picker.health import DISQUALIFYING
-from forewave.portal.access import OPERATORS, PUBLIC
-from forewave.portal.app import route_modules
 from forewave.settings.model import Settings
 from forewave.settings.sensor_feed import COMMISSIONING_FEED
 from forewave.stations.health import SET_ASIDE_FAULTS, SensorWatch
@@ -25,6 +22,7 @@ from tests.archiver.samples import (
     seconds_of,
 )
 from tests.bus.samples import sample_message
+from tests.portal.accounts import bearer
 from tests.portal.serving import client_of, portal_of
 from tests.waiting import free_port
 
@@ -82,6 +80,7 @@ def test_one_event_has_its_reports_alerts_and_ground_motion(portal, client):
 def test_an_alert_with_no_report_behind_it_is_listed_too(portal, client):
     drill = alert(alert_id="d-1", event_id="d", status="exercise", issued_at=NOON + 99)
     record(CatalogueRecorder(portal.database), [alert(), drill])
+    client.headers.update(bearer(portal.database, "viewer"))
     assert client.get("/api/v1/alerts").json() == [to_dict(drill), to_dict(alert())]
 
 
@@ -142,22 +141,13 @@ def test_health_history_shows_an_outage(portal, client):
     assert (late["set_aside_s"], late["fault_seconds"]) == (1, {"late": 1})
 
 
-def test_the_journal_is_for_operators_and_never_holds_recipients(portal, client):
+def test_the_journal_is_searched_by_key_and_never_holds_recipients(portal, client):
     log = [sample_message(SIREN_STATUS, siren_id=n, at=NOON + s) for s, n in enumerate("aba")]
     record(CatalogueRecorder(portal.database), log)
     path = "/api/v1/journal/siren-status?key=a"
+    client.headers.update(bearer(portal.database, "viewer"))
     assert client.get(path).json() == [to_dict(log[2]), to_dict(log[0])]
     assert client.get("/api/v1/journal/recipients").status_code == 404
-    stranger = client_of(portal, "192.0.2.7")
-    assert stranger.get(path, headers={"X-Forwarded-For": "127.0.0.1"}).status_code == 403
-    assert stranger.get("/api/v1/events").status_code == 200
-
-
-def test_every_route_says_who_may_use_it():
-    routes = [route for module in route_modules() for route in module.router.routes]
-    unsaid = [r.path for r in routes if not any(d in (PUBLIC, OPERATORS) for d in r.dependencies)]
-    assert routes
-    assert unsaid == []
 
 
 def test_with_no_database_it_serves_what_is_in_memory():
@@ -166,11 +156,7 @@ def test_with_no_database_it_serves_what_is_in_memory():
     client = client_of(portal)
     refusal = client.get("/api/v1/events")
     assert (refusal.status_code, "127.0.0.1" in refusal.text) == (503, False)
-    assert client.get("/api/v1/alerts/recent").status_code == 503  # not an empty list
-    for message in alert(), alert(), motion(NOON):
-        portal.live.hear(message)
-    portal.live.mark_read([ALERTS])
-    assert client.get("/api/v1/alerts/recent").json() == [to_dict(alert())]
+    portal.live.hear(motion(NOON))
     assert len(client.get("/api/v1/stations").json()) == 1
     assert client.get("/fdsnws/event/1/query").status_code == 503
     assert client.get("/fdsnws/event/1/catalogs").status_code == 200

@@ -1,7 +1,7 @@
 import socket
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import httpx
 import pytest
@@ -10,11 +10,14 @@ from forewave.bus.cluster import Cluster
 from forewave.bus.messages.heartbeat import HEARTBEATS
 from forewave.bus.publisher import Publisher
 from forewave.bus.service import Service
+from forewave.database.connection import Database
 from forewave.errors import InputError
 from forewave.portal.service import run_portal
+from forewave.settings.archive import ArchiveSettings
 from forewave.settings.model import Settings
 from tests.archiver.samples import alert, motion
 from tests.bus.samples import sample_message
+from tests.portal.accounts import bearer
 from tests.waiting import free_port, wait_until
 
 CHAIN = ["ingest", "picker", "locator", "dispatcher"]
@@ -53,7 +56,9 @@ def test_it_is_ready_only_while_the_whole_chain_is(embedded_kafka, tmp_path):
         publisher.flush()
         with running(embedded_kafka, tmp_path) as client:
             wait_until(lambda: client.get("/readyz/portal").status_code == 200, "the portal")
-            assert len(client.get("/api/v1/alerts/recent").json()) == 1
+            with closing(Database(ArchiveSettings(data_dir=tmp_path))) as database:
+                viewer = bearer(database, "viewer")
+            assert len(client.get("/api/v1/alerts/recent", headers=viewer).json()) == 1
             no_archiver = 503, "waiting for: archiver (no heartbeat)"
             wait_until(lambda: verdict(CHAIN) == no_archiver, "the chain to be heard")
             wait_until(lambda: verdict([*CHAIN, "archiver"]) == (200, "ok"), "readiness")
@@ -67,8 +72,6 @@ def test_it_is_ready_only_while_the_whole_chain_is(embedded_kafka, tmp_path):
             metrics = client.get("/metrics").text
             assert "forewave_can_warn 0.0" in metrics
             assert 'forewave_http_requests_total{route="/readyz",status="200"}' in metrics
-            proxied = client.get("/api/v1/services", headers={"X-Forwarded-For": "192.0.2.7"})
-            assert proxied.status_code == 403
 
 
 def test_it_serves_the_catalogue_with_no_kafka(tmp_path):

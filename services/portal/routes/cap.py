@@ -21,7 +21,6 @@ FOLLOWS = [
         identity=lambda document: (document.identifier, document.status, document.feed),
         rewind_s=LONGEST_KEEP_HOURS * 3600,
     ),
-    Follow(CONTROLS, identity=lambda control: control.control_id, rewind_s=None, most=10_000),
 ]
 
 router = APIRouter(prefix="/cap", tags=["Partners"], dependencies=[PUBLIC])

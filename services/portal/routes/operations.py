@@ -7,14 +7,11 @@ from fastapi import APIRouter, HTTPException, Query
 from ...bus.json_form import to_dict
 from ...bus.messages.alert import ALERTS
 from ...database import catalogue, journal
-from ..access import OPERATORS
+from ..access import VIEWERS, CallerDep
 from ..dependencies import DatabaseDep, LiveDep
-from ..live import Follow
 from ..parameters import PageDep, Time
 
-router = APIRouter(prefix="/api/v1", tags=["Operations"], dependencies=[OPERATORS])
-
-FOLLOWS = [Follow(ALERTS, identity=lambda alert: (alert.alert_id, alert.feed, alert.status))]
+router = APIRouter(prefix="/api/v1", tags=["Operations"], dependencies=[VIEWERS])
 
 
 @router.get("/alerts")
@@ -36,6 +33,7 @@ async def recent_alerts(live: LiveDep, page: PageDep) -> list[dict[str, Any]]:
 def journal_entries(
     database: DatabaseDep,
     page: PageDep,
+    caller: CallerDep,
     topic: str,
     key: Annotated[str | None, Query(description="The topic's key, as a siren's id.")] = None,
     event_id: str | None = None,
@@ -57,4 +55,9 @@ def journal_entries(
             limit=page.fetch,
             offset=page.offset,
         )
-    return page.of([to_dict(message) for message in messages])
+    entries = [to_dict(message) for message in messages]
+    for entry in entries:
+        if entry.get("channel") == "email" and not caller.may("rescue"):
+            # An address is personal data, and a mail server's answer may repeat it.
+            entry |= {"recipient": "team", "detail": "", "delivery_id": ""}
+    return page.of(entries)

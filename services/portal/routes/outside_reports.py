@@ -12,38 +12,28 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.requests import ClientDisconnect
 
 from ...bus.messages.enums import Status
-from ...bus.messages.report import EEW_REPORTS, Report
-from ...bus.publisher import Publisher
+from ...bus.messages.report import EEW_REPORTS
 from ...errors import InputError
-from ...exchange.intake import REMEMBERED_S, Forbidden, Intake, TooFast, UnknownEvent
+from ...exchange.intake import Forbidden, Intake, TooFast, UnknownEvent
 from ...exchange.metrics import OUTSIDE_REPORTS
 from ...exchange.outside_report import LARGEST_REPORT_BYTES, OutsideReport, from_json
 from ...exchange.quakeml_reader import read_quakeml
 from ...monitoring.logs import Throttle
 from ...settings.partners import Source
-from ..access import PUBLIC
+from ..access import UNLIMITED
 from ..dependencies import PortalDep, SettingsDep
-from ..live import Follow
+from ..publishing import publish_confirmed
 
 log = logging.getLogger(__name__)
 _throttle = Throttle()
 
 BODY_TIMEOUT_S = 10.0
-KAFKA_TIMEOUT_S = 5.0
 HTTP_STATUS = {Forbidden: 403, UnknownEvent: 404, TooFast: 429}
 RETRY_SOON = {"Retry-After": "1"}
 
-FOLLOWS = [
-    Follow(
-        EEW_REPORTS,
-        identity=lambda r: (r.status, r.feed, r.event_id, r.sequence, r.lane),
-        rewind_s=REMEMBERED_S,
-        most=5000,
-    )
-]
 PUBLISHES = [EEW_REPORTS]
 
-router = APIRouter(tags=["Partners"], dependencies=[PUBLIC])
+router = APIRouter(tags=["Partners"], dependencies=[UNLIMITED])  # each source has its own limit
 
 Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
@@ -102,7 +92,7 @@ async def take_report(
             raise
         code = HTTP_STATUS.get(type(error), 422)
         raise HTTPException(code, str(error), RETRY_SOON if code == 429 else None) from None
-    await _publish(portal.publisher, report)
+    await publish_confirmed(portal.publisher, report)
     OUTSIDE_REPORTS.labels(source, "taken").inc()
     return {name: getattr(report, name) for name in ("status", "event_id", "sequence", "state")}
 
@@ -133,11 +123,3 @@ async def _body(request: Request) -> bytes:
     except (TimeoutError, ClientDisconnect):
         raise HTTPException(408, "The body did not arrive whole") from None
     return bytes(body)
-
-
-async def _publish(publisher: Publisher, report: Report) -> None:
-    lost_before = publisher.lost
-    # asyncio's own threads, since a hung database may hold all of FastAPI's.
-    taken = publisher.publish(report) and await asyncio.to_thread(publisher.flush, KAFKA_TIMEOUT_S)
-    if not taken or publisher.lost != lost_before:
-        raise HTTPException(503, "Kafka has not confirmed the report; send it again", RETRY_SOON)

@@ -6,19 +6,19 @@ from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 
 from ...bus.json_form import to_dict
-from ..access import OPERATORS, PUBLIC
+from ..access import UNLIMITED, VIEWERS
 from ..dependencies import LiveDep, Portal, PortalDep
 
 router = APIRouter(tags=["Health"])
 
 
-@router.get("/healthz", dependencies=[PUBLIC], response_class=PlainTextResponse)
+@router.get("/healthz", dependencies=[UNLIMITED], response_class=PlainTextResponse)
 async def alive(portal: PortalDep) -> Response:
     """200 unless the portal needs a restart."""
     return _own(portal, "/healthz")
 
 
-@router.get("/readyz", dependencies=[PUBLIC], response_class=PlainTextResponse)
+@router.get("/readyz", dependencies=[UNLIMITED], response_class=PlainTextResponse)
 async def could_warn(portal: PortalDep) -> Response:
     """200 while every service between a sensor and a siren is ready; else 503, and why not."""
     missing = portal.live.chain.missing(("ingest", *portal.required_services))
@@ -30,19 +30,19 @@ async def could_warn(portal: PortalDep) -> Response:
     return PlainTextResponse("ok\n")
 
 
-@router.get("/readyz/portal", dependencies=[PUBLIC], response_class=PlainTextResponse)
+@router.get("/readyz/portal", dependencies=[UNLIMITED], response_class=PlainTextResponse)
 async def portal_ready(portal: PortalDep) -> Response:
     """The portal's own readiness. Give this one to a load balancer."""
     return _own(portal, "/readyz")
 
 
-@router.get("/metrics", dependencies=[PUBLIC], response_class=PlainTextResponse)
+@router.get("/metrics", dependencies=[UNLIMITED], response_class=PlainTextResponse)
 def metrics(portal: PortalDep) -> Response:
     """For Prometheus."""
     return _own(portal, "/metrics")
 
 
-@router.get("/api/v1/services", dependencies=[OPERATORS])
+@router.get("/api/v1/services", dependencies=[VIEWERS])
 async def services(live: LiveDep) -> list[dict[str, Any]]:
     """The newest heartbeat of each running service."""
     beats = sorted(live.chain.instances(), key=lambda beat: (beat.service, beat.instance))

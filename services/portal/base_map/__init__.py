@@ -1,0 +1,1 @@
+"""A map that needs no internet, and draws no national borders."""

@@ -1,0 +1,37 @@
+"""The topics that several route modules need in memory. They are always followed."""
+
+from ..bus.messages.alert import ALERTS
+from ..bus.messages.control import CONTROLS
+from ..bus.messages.notice import NOTICES
+from ..bus.messages.pick import PICKS
+from ..bus.messages.recipient import RECIPIENTS
+from ..bus.messages.report import EEW_REPORTS
+from ..bus.messages.siren_status import SIREN_STATUS
+from ..bus.messages.station_mute import STATION_MUTES
+from ..exchange.intake import REMEMBERED_S
+from .live import Follow
+
+LONGEST_MEMORY_S = 720 * 3600  # the most that delivery.memory_hours may be
+
+FOLLOWS = [
+    Follow(ALERTS, lambda a: (a.alert_id, a.feed, a.status), rewind_s=LONGEST_MEMORY_S),
+    Follow(CONTROLS, lambda control: control.control_id, rewind_s=None, most=10_000),
+    Follow(NOTICES, lambda notice: notice.notice_id, rewind_s=LONGEST_MEMORY_S),
+    Follow(
+        EEW_REPORTS,
+        lambda r: (r.status, r.feed, r.event_id, r.sequence, r.lane),
+        rewind_s=REMEMBERED_S,
+        most=5000,
+    ),
+    Follow(PICKS, lambda pick: (pick.pick_id, pick.feed), rewind_s=120, most=5000),
+    Follow(SIREN_STATUS, lambda siren: siren.siren_id, rewind_s=None, most=100_000),
+    Follow(STATION_MUTES, lambda mute: mute.station, rewind_s=None, most=100_000),
+    # Counted only: their push addresses are secrets.
+    Follow(
+        RECIPIENTS,
+        lambda phone: phone.recipient_id,
+        rewind_s=None,
+        most=10**7,
+        keep=lambda phone: None if phone.retired else True,
+    ),
+]
