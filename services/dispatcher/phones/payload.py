@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from ...alerting.gate import Message, id_of, kind_of
+from ...alerting.phone_fields import source_fields
 from ...alerting.words import Words, words_for
 from ...bus.messages.alert import Alert
 from ...settings.region import Place
@@ -71,35 +72,13 @@ class Payloads:
         if loud is not None:
             fields["loud"] = loud
         if isinstance(message, Alert):
-            fields |= _source(message)
+            fields |= source_fields(message)
         # An iPhone's copy of the words counts towards the limit too.
         room = TOPIC_BYTES if loud is None else DIRECT_BYTES
         room -= len((words.title + words.text).encode())
         # The topic's quiet copy must never replace a phone's own loud one.
         digest = hashlib.sha256(f"{subject_of(message)}/{loud is None}".encode()).digest()
         return words, _fitted(fields, room), base64.urlsafe_b64encode(digest[:24]).decode()
-
-
-def _source(alert: Alert) -> dict[str, Any]:
-    strongest_first = sorted(alert.shaking_areas, key=lambda area: -area.intensity)
-    return {
-        "event_id": alert.event_id,
-        "sequence": alert.sequence,
-        "origin_time": round(alert.origin_time, 2),
-        "latitude": round(alert.latitude, 3),
-        "longitude": round(alert.longitude, 3),
-        "depth_km": None if alert.depth_km is None else round(alert.depth_km, 1),
-        "magnitude": None if alert.magnitude is None else round(alert.magnitude, 1),
-        "radius_km": round(alert.radius_km, 1),
-        "by_distance": [
-            [round(row.distance_km, 1), round(row.intensity, 1), round(row.s_travel_s, 1)]
-            for row in alert.by_distance
-        ],
-        "shaking_areas": [
-            [round(a.latitude, 2), round(a.longitude, 2), round(a.radius_km), round(a.intensity, 1)]
-            for a in strongest_first
-        ],
-    }
 
 
 def _fitted(fields: dict[str, Any], room_bytes: int) -> str:
