@@ -12,6 +12,8 @@ from .topic import Topic
 
 # Feeds named so belong to one `forewave replay`, and only its own services read them.
 PRIVATE_FEED_PREFIX = "replay-"
+# Each flight of the canary has a feed named so, which only the warning path reads.
+CANARY_FEED_PREFIX = "canary-"
 
 
 @dataclass(slots=True)
@@ -30,6 +32,10 @@ FeedFilter = Callable[[str], bool]
 
 
 def public_feed(feed: str) -> bool:
+    return not feed.startswith((PRIVATE_FEED_PREFIX, CANARY_FEED_PREFIX))
+
+
+def warning_path_feed(feed: str) -> bool:
     return not feed.startswith(PRIVATE_FEED_PREFIX)
 
 
@@ -70,7 +76,8 @@ class Decoder:
         feed = getattr(received.message, "feed", None)
         if feed is not None and not self._feeds(feed):
             return None
-        if not seen_before:
+        # The canary must not pass for data from sensors.
+        if not seen_before and not (feed and feed.startswith(CANARY_FEED_PREFIX)):
             self.count += 1
             self.lag_s = max(0.0, time.time() - sent_at)
             consumed.inc()

@@ -16,12 +16,13 @@ from ..monitoring import metrics
 from ..monitoring.health import Health, serve_health
 from ..monitoring.logs import Throttle
 from ..settings.model import Settings
+from .chain import LANE_SERVICES
 from .cluster import Cluster, Stopped
 from .messages.dead_letter import DEAD_LETTERS, KEPT_BYTES, DeadLetter
 from .messages.heartbeat import HEARTBEAT_INTERVAL_S, HEARTBEAT_SILENCE_S, HEARTBEATS, Heartbeat
 from .publisher import Publisher
 from .reader import Reader, Start
-from .received import Decoder, Received, public_feed
+from .received import Decoder, FeedFilter, Received, public_feed, warning_path_feed
 from .topic import Topic
 
 log = logging.getLogger(__name__)
@@ -53,7 +54,8 @@ class Service:
         self.stop = threading.Event()
         self.cluster = Cluster(settings.kafka, self.stop)
         self.publisher = Publisher(self.cluster)
-        self.feeds = public_feed if private_feed is None else private_feed.__eq__
+        shared_feeds = warning_path_feed if name in LANE_SERVICES else public_feed
+        self.feeds: FeedFilter = shared_feeds if private_feed is None else private_feed.__eq__
         self.health = Health()
         self.decoders: list[Decoder] = []
         self.produced = 0

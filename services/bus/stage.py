@@ -30,7 +30,8 @@ class PerFeed:
         self._make_stage = make_stage
         self._key = key
         self._stages: dict[Hashable, Stage] = {}
-        self._forgettable: dict[Hashable, None] = {}  # least recently used first
+        # The keys of each feed's stages, least recently used first.
+        self._forgettable: dict[Hashable, set[Hashable]] = {}
 
     def handle(self, message: Any) -> Sequence[Any]:
         key = self._key(message)
@@ -38,11 +39,12 @@ class PerFeed:
         if stage is None:
             stage = self._stages[key] = self._make_stage()
         if message.status != "actual":
-            self._forgettable.pop(key, None)
-            self._forgettable[key] = None
+            feed = feed_of(message)
+            self._forgettable[feed] = keys = self._forgettable.pop(feed, set())
+            keys.add(key)
             if len(self._forgettable) > MOST_FEEDS:
-                oldest = next(iter(self._forgettable))
-                del self._forgettable[oldest], self._stages[oldest]
+                for forgotten in self._forgettable.pop(next(iter(self._forgettable))):
+                    del self._stages[forgotten]
         return stage.handle(message)
 
     def settle(self) -> Sequence[Any]:

@@ -101,6 +101,7 @@ class ChannelThread(threading.Thread):
             group=f"dispatcher-{self._service.lane}-{self.name}",
             start="beginning",
             rewind_s=rewind_s,
+            feeds=self._service.feeds,
             set_aside=self._service.set_aside,
             only=[(name, number) for name, count in counts.items() for number in range(count)],
         )
