@@ -2,6 +2,7 @@
 
 from .app import AppSettings
 from .archive import ArchiveSettings
+from .canary import CanarySettings
 from .delivery import DeliverySettings
 from .ingest import IngestSettings
 from .kafka import KafkaSettings
@@ -26,3 +27,4 @@ class Settings(Section):
     partners: PartnerSettings = PartnerSettings()
     portal: PortalSettings = PortalSettings()
     app: AppSettings = AppSettings()
+    canary: CanarySettings = CanarySettings()
