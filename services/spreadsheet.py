@@ -3,7 +3,7 @@
 import csv
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 
 def inert(value: Any) -> Any:
@@ -17,12 +17,16 @@ def inert(value: Any) -> Any:
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> int:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        return write_rows(file, columns, rows)
+
+
+def write_rows(file: TextIO, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> int:
     """Returns the number of rows. Text is always quoted, so no other separator splits it."""
     count = 0
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerow(columns)
-        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-        for row in rows:
-            writer.writerow([inert(row[column]) for column in columns])
-            count += 1
+    csv.writer(file).writerow(columns)
+    writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        writer.writerow([inert(row[column]) for column in columns])
+        count += 1
     return count

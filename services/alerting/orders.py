@@ -3,7 +3,7 @@
 import re
 import unicodedata
 import uuid
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 
@@ -13,6 +13,7 @@ from ..bus.messages.delivery import EVERYONE
 from ..bus.messages.enums import LIVE_FEED
 from ..bus.messages.notice import Notice, NoticeText
 from ..bus.messages.siren_command import SirenAction, SirenCommand
+from ..bus.messages.station_mute import StationMute
 from ..errors import InputError
 from ..settings.mqtt import ACCOUNT_PATTERN
 from ..settings.region import Place
@@ -84,9 +85,16 @@ def drill(
     )
 
 
-def cancel(event_id: str, alerts: Iterable[Alert], now: float, by: str, reason: str) -> Alert:
+def cancel(
+    event_id: str,
+    alerts: Iterable[Alert],
+    now: float,
+    by: str,
+    reason: str,
+    counts: Callable[[Alert], bool] = is_live,
+) -> Alert:
     """Take back every alert of an event. `alerts` are the recent ones, of any event."""
-    by_id = {a.alert_id: a for a in alerts if a.event_id == event_id and is_live(a)}
+    by_id = {a.alert_id: a for a in alerts if a.event_id == event_id and counts(a)}
     thread = sorted(by_id.values(), key=lambda alert: (alert.sequence, alert.level == "cancel"))
     if not thread:
         raise InputError(f"no recent alert has the event id {event_id!r}")
@@ -165,6 +173,16 @@ def scheduled_notice(texts: Iterable[NoticeText], due_at: float, now: float, by:
 
 def withdrawn(control: Control, now: float, by: str) -> Control:
     return replace(control, active=False, changed_at=now, changed_by=_line(by, "your name", 100))
+
+
+def station_mute(station: str, muted: bool, now: float, by: str, reason: str) -> StationMute:
+    return StationMute(
+        station=station,
+        muted=muted,
+        set_at=now,
+        set_by=_line(by, "your name", 100),
+        reason=_line(reason, "the reason", 600) if muted else "",
+    )
 
 
 def siren_command(action: SirenAction, siren_id: str, now: float, by: str) -> SirenCommand:

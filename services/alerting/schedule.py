@@ -21,6 +21,23 @@ def parse_time(text: str) -> float:
     return moment.timestamp()
 
 
+def parse_local_time(text: str, time_zone: str) -> float:
+    """As the region's clocks show it, unless it has an offset of its own."""
+    try:
+        moment = datetime.fromisoformat(text.strip().upper())
+    except ValueError:
+        raise InputError(f"{text!r} is not a time such as 2027-03-01T11:00") from None
+    if ":" not in text:
+        raise InputError(f"{text!r} has no time of day")
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=ZoneInfo(time_zone))
+        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+            raise InputError(
+                f"the clocks change at {text!r}: add its UTC offset, or choose another"
+            )
+    return parse_time(moment.isoformat())
+
+
 def local_text(at: float, time_zone: str) -> str:
     """For example `Monday 01 March 2027, 11:00:00 IST (UTC+0530)`."""
     return datetime.fromtimestamp(at, ZoneInfo(time_zone)).strftime("%A %d %B %Y, %X %Z (UTC%z)")

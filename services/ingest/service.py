@@ -15,6 +15,7 @@ from typing import Any
 from ..bus.cluster import KafkaUnavailable, Stopped
 from ..bus.messages.raw_packet import RAW_PACKETS, RawPacket
 from ..bus.messages.station_mute import STATION_MUTES
+from ..bus.messages.station_roll import STATION_LISTS
 from ..bus.messages.unknown_sensor import UNKNOWN_SENSORS, UnknownSensor
 from ..bus.publisher import Publisher
 from ..bus.received import Received
@@ -25,11 +26,11 @@ from . import metrics
 from .files import Recording, cut_packets
 from .intake import Intake
 from .sources import Sources
-from .station_file import StationFile
+from .station_file import StationFile, roll_of
 
 log = logging.getLogger(__name__)
 
-_TOPICS: tuple[Topic[Any], ...] = (RAW_PACKETS, UNKNOWN_SENSORS)
+_TOPICS: tuple[Topic[Any], ...] = (RAW_PACKETS, STATION_LISTS, UNKNOWN_SENSORS)
 _MUTES_AWAITED_S = 3.0
 _TICK_S = 0.05
 _SWEEP_S = 1.0
@@ -56,7 +57,7 @@ def run_live(service: Service, station_file: StationFile) -> None:
         mutes_read = threading.Event()
         service.health.ready_when("mutes", mutes_read.is_set)
         with ThreadPoolExecutor(1, "mutes") as thread:
-            following = thread.submit(_follow_mutes, service, out, intake, mutes_read)
+            following = thread.submit(_follow_mutes, service, out, intake, station_file, mutes_read)
             following.add_done_callback(lambda _: service.stop.set())
             try:
                 mutes_read.wait(_MUTES_AWAITED_S)
@@ -91,14 +92,21 @@ async def _serve(
         await sources.close()
 
 
-def _follow_mutes(service: Service, out: Publisher, intake: Intake, read: threading.Event) -> None:
+def _follow_mutes(
+    service: Service, out: Publisher, intake: Intake, file: StationFile, read: threading.Event
+) -> None:
+    """This thread knows when Kafka is there, so it also says which stations are expected."""
     while service.running:
         try:
             out.prepare(_TOPICS)
             with service.reader([STATION_MUTES], start="beginning") as orders:
                 _apply_mutes(intake, list(orders.read_to_end()))
                 read.set()
+                announced = None
                 while service.running:
+                    if announced is not file.stations:
+                        announced = file.stations
+                        out.publish(roll_of(announced, service.settings.region.name, time.time()))
                     _apply_mutes(intake, orders.poll())
         except KafkaUnavailable as error:
             log.warning("%s; packets are kept until it is back", error)

@@ -8,6 +8,7 @@ from ..bus.messages.recipient import RECIPIENTS
 from ..bus.messages.report import EEW_REPORTS
 from ..bus.messages.siren_status import SIREN_STATUS
 from ..bus.messages.station_mute import STATION_MUTES
+from ..bus.messages.station_roll import STATION_LISTS
 from ..exchange.intake import REMEMBERED_S
 from .live import Follow
 
@@ -26,6 +27,7 @@ FOLLOWS = [
     Follow(PICKS, lambda pick: (pick.pick_id, pick.feed), rewind_s=120, most=5000),
     Follow(SIREN_STATUS, lambda siren: siren.siren_id, rewind_s=None, most=100_000),
     Follow(STATION_MUTES, lambda mute: mute.station, rewind_s=None, most=100_000),
+    Follow(STATION_LISTS, lambda roll: roll.region, rewind_s=None),
     # Counted only: their push addresses are secrets.
     Follow(
         RECIPIENTS,

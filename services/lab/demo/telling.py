@@ -4,13 +4,19 @@ from collections.abc import Iterator, Sequence
 
 import click
 
+from ...alerting.lead_times import (
+    PlaceOutcome,
+    blind_zone_km,
+    first_public,
+    numeral,
+    place_outcomes,
+)
 from ...bus.messages.alert import Alert
 from ...bus.messages.pick import Pick
 from ...bus.messages.report import Report
 from ...seismology.geodesy import distance_km
 from ...seismology.travel_times import TravelTimes
 from ...settings.region import RegionSettings
-from ..lead_times import PlaceOutcome, blind_zone_km, first_public, numeral, place_outcomes
 from ..replay.lines import counted, position
 from ..simulation import Source
 

@@ -7,9 +7,9 @@ import numpy as np
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
+from ...alerting.lead_times import PlaceOutcome, blind_zone_km, first_public, numeral
 from ...seismology.geodesy import Floats, LocalPlane
 from ...seismology.travel_times import TravelTimes
-from ..lead_times import PlaceOutcome, blind_zone_km, first_public, numeral
 from .events import Event
 from .network import Part
 from .svg import figure, line, round_step, tag, text, ticks

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import jinja2
 
+from ...alerting.lead_times import blind_zone_km, first_public, numeral, place_outcomes
 from ...bus.messages.alert import Alert
 from ...bus.messages.ground_motion import GroundMotion
 from ...bus.messages.pick import Pick
@@ -15,7 +16,6 @@ from ...bus.messages.report import Report
 from ...errors import InputError
 from ...seismology.travel_times import TravelTimes
 from ...settings.model import Settings
-from ..lead_times import blind_zone_km, first_public, numeral, place_outcomes
 from .event_map import draw_map
 from .events import Event, group_events
 from .history import draw_history
