@@ -2,6 +2,9 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
+WORKERS ?= auto
+# Without bytecode, each of the many processes would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help install demo test lint kafka lock freeze-schemas
 
@@ -13,8 +16,8 @@ install: .venv/installed  ## Set up .venv/bin/forewave
 demo: .venv/installed  ## Play a simulated earthquake through the whole chain
 	$(BIN)/forewave demo $(ARGS)
 
-test: .venv/installed-dev  ## Run the tests; ARGS="tests/bus -x" chooses some
-	$(BIN)/pytest $(ARGS)
+test: .venv/installed-dev .venv/kernels  ## Run the tests; ARGS="tests/bus -x" chooses some
+	$(BIN)/pytest -n $(WORKERS) $(ARGS)
 
 lint: .venv/installed-dev  ## Check style, types and which package imports which
 	$(BIN)/ruff check
@@ -35,7 +38,11 @@ lock:  ## Pin the newest versions that pyproject.toml allows in constraints.txt
 	.cache/lock/bin/pip freeze --exclude-editable >> constraints.txt
 	rm -r .cache/lock
 
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PIP := $(BIN)/python -m pip --disable-pip-version-check
+PINNED := install --quiet -c constraints.txt
+# uv is many times faster than pip, but would pass over a mirror that pip is set to use.
+install = { ! $(PIP) config list | grep -q index-url && $(PIP) $(PINNED) uv && \
+	$(BIN)/uv pip $(PINNED) --python .venv $(2) --editable $(1); } || $(PIP) $(PINNED) --editable $(1)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Forewave needs Python 3.11 or newer: try make PYTHON=python3.11")'
@@ -43,10 +50,14 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Forewave in .venv, which takes a minute or two..."
-	$(INSTALL) --editable .
+	@$(call install,.,--compile-bytecode)
 	@touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Forewave and its test tools in .venv, which takes a minute or two..."
-	$(INSTALL) --editable ".[dev]"
+	@$(call install,".[dev]")
 	@touch .venv/installed $@
+
+.venv/kernels: .venv/installed-dev $(wildcard services/picker/*.py services/locator/*/*.py)
+	$(BIN)/python scripts/compile_kernels.py
+	@touch $@

@@ -113,9 +113,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--port", type=int, default=9092)
     parser.add_argument("--data", type=Path, default=Path(".cache/kafka"))
+    parser.add_argument("--fetch", action="store_true", help="only fetch the jars")
     arguments = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if arguments.fetch:
+            fetch_jars()
+            return
         with running_kafka(arguments.data.resolve(), arguments.port) as broker:
             print(f"Apache Kafka is at 127.0.0.1:{arguments.port}. Ctrl-C stops it.", flush=True)
             sys.exit(broker.wait())

@@ -1,10 +1,46 @@
-"""Loads the fixtures of every server in tests/servers/."""
+"""What every test run has: the servers' fixtures, a clean environment, and the slow tests first."""
 
+import os
+import sys
 from pathlib import Path
 
 pytest_plugins = [
     f"tests.servers.{path.stem}"
     for path in sorted(
-        Path(__file__).parent.glob("servers/*.py"), key=lambda p: p.stem != "missing"
+        Path(__file__).parent.glob("servers/*.py"),
+        key=lambda path: (path.stem not in ("missing", "sharing"), path.stem),
     )
 ]
+
+# Each worker takes a file at a time. These start first, so that none is left to run alone.
+SLOWEST = (
+    "tests/cli/test_up.py",
+    "tests/cli/test_replay.py",
+    "tests/test_install.py",
+    "tests/test_warning_reaches_everyone.py",
+    "tests/cli/",
+    "tests/partners/",
+    "tests/dispatcher/",
+)
+
+# A developer's own settings could point the tests at a real installation.
+for name in [name for name in os.environ if name.startswith("FOREWAVE_") and "__" in name]:
+    del os.environ[name]
+# The tests start hundreds of processes, each of which would compile its imports again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# Idle BLAS threads spin, at the cost of the other workers.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_xdist_auto_num_workers():
+    """More than the cores, since many tests wait for a server or for real time to pass."""
+    return min(8, (os.cpu_count() or 1) + 2)
+
+
+def pytest_collection_modifyitems(items):
+    def rank(item):
+        matches = (n for n, start in enumerate(SLOWEST) if item.nodeid.startswith(start))
+        return next(matches, len(SLOWEST))
+
+    items.sort(key=rank)

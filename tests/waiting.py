@@ -1,9 +1,12 @@
 """Waiting on conditions, and ports to wait at."""
 
+import secrets
 import socket
 import time
 
 import pytest
+
+_claims = []
 
 
 def wait_until(condition, what="the condition", timeout_s=90):
@@ -17,6 +20,20 @@ def wait_until(condition, what="the condition", timeout_s=90):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A TCP port that stays free while the server that is to use it starts, or restarts.
+
+    It lies below those that the kernel hands out. Holding the UDP port of the same number keeps
+    it from other test processes.
+    """
+    while True:
+        address = "127.0.0.1", 20_000 + secrets.randbelow(12_000)
+        claim = socket.socket(type=socket.SOCK_DGRAM)
+        try:
+            claim.bind(address)
+            with socket.socket() as probe:
+                probe.bind(address)
+        except OSError:
+            claim.close()
+        else:
+            _claims.append(claim)
+            return address[1]

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.servers.missing import server_missing
+from tests.waiting import free_port
 
 HOME = Path("/usr/share/activemq")
 USERNAME, PASSWORD = "forewave", "stomp-test-password"
@@ -43,11 +44,7 @@ class ActiveMQ:
     def __init__(self, folder, certificates):
         self.folder = folder
         self.ca_file = certificates.ca_file
-        with (
-            socket.create_server(("127.0.0.1", 0)) as a,
-            socket.create_server(("127.0.0.1", 0)) as b,
-        ):
-            self.port, self.tls_port = a.getsockname()[1], b.getsockname()[1]
+        self.port, self.tls_port = free_port(), free_port()
         self._make_key_store(certificates)
         (folder / "activemq.xml").write_text(
             CONFIG.format(

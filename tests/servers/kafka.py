@@ -3,6 +3,7 @@
 import os
 import subprocess
 import uuid
+from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -12,6 +13,7 @@ from forewave.bus.embedded import embedded_broker
 from forewave.settings.kafka import KafkaSettings
 from scripts.local_kafka import NotInstalled, fetch_jars, running_kafka
 from tests.servers.missing import server_missing
+from tests.servers.sharing import shared_server
 from tests.waiting import free_port
 
 SASL_USER, SASL_PASSWORD = "forewave", "open-sesame"
@@ -24,7 +26,12 @@ def kafka_broker(tmp_path_factory):
         fetch_jars()
     except NotInstalled as missing:
         server_missing(f"{missing} (for Apache Kafka)")
-    folder = tmp_path_factory.mktemp("kafka")
+    with shared_server("kafka", _broker_in, tmp_path_factory) as broker:
+        yield broker
+
+
+@contextmanager
+def _broker_in(folder):
     key, certificate, both = folder / "key.pem", folder / "certificate.pem", folder / "both.pem"
     request = "openssl req -x509 -nodes -newkey rsa:2048 -subj /CN=test -addext"
     names = "subjectAltName=IP:127.0.0.1"
