@@ -6,10 +6,11 @@ from typing import Any, Generic, TypeVar
 
 import fastavro
 
-from .conversion import LARGEST_MESSAGE_BYTES, Undecodable, checked_time, flattener, inflater
+from .conversion import LARGEST_MESSAGE_BYTES, Undecodable, checked_time, inflater
 from .registry import Registry
 from .schema_files import Schema, current_schema, schema_versions
 from .topic import Topic
+from .unrolled import unrolled_flattener, unrolled_inflater
 
 M = TypeVar("M")
 
@@ -24,8 +25,9 @@ class Codec(Generic[M]):
         self._topic = topic
         self._registry = registry
         self._schema = _parsed(schema)
-        self._flatten = flattener(schema, topic.message_type, {"time": _to_micros})
-        self._inflate = inflater(
+        self._flatten = unrolled_flattener(schema, topic.message_type)
+        self._inflate = unrolled_inflater(schema, topic.message_type)
+        self._inflate_with_reasons = inflater(
             schema, topic.message_type, {"time": _from_micros, "double": _finite, "float": _finite}
         )
         versions = schema_versions(topic.name)
@@ -48,11 +50,11 @@ class Codec(Generic[M]):
         """Raises `Undecodable`, and nothing else."""
         if len(data) > LARGEST_MESSAGE_BYTES:
             raise Undecodable(f"longer than {LARGEST_MESSAGE_BYTES} bytes")
-        if len(data) < HEADER_BYTES or data[0] != 0:
-            raise Undecodable("does not begin with a zero byte and a schema id")
-        schema_id = int.from_bytes(data[1:HEADER_BYTES], "big")
-        writer, reader = self._schema, None
-        if schema_id != self._id:
+        schema_id, writer, reader = self._id, self._schema, None
+        if not data.startswith(self._header):
+            if len(data) < HEADER_BYTES or data[0] != 0:
+                raise Undecodable("does not begin with a zero byte and a schema id")
+            schema_id = int.from_bytes(data[1:HEADER_BYTES], "big")
             writer, reader = self._other_writer(schema_id), self._schema
         body = io.BytesIO(data)
         body.seek(HEADER_BYTES)
@@ -62,7 +64,10 @@ class Codec(Generic[M]):
             raise Undecodable(f"not Avro of schema {schema_id}: {error!r:.200}") from None
         if body.tell() != len(data):
             raise Undecodable(f"has bytes left over after schema {schema_id}")
-        message: M = self._inflate(plain)
+        try:
+            message: M = self._inflate(plain)
+        except ValueError:
+            message = self._inflate_with_reasons(plain)
         return message
 
     def _other_writer(self, schema_id: int) -> Any:
@@ -92,10 +97,6 @@ def _without_logical_types(node: Any) -> Any:
     if node.get("logicalType") == "timestamp-micros":
         return "long"
     return {key: _without_logical_types(value) for key, value in node.items()}
-
-
-def _to_micros(seconds: float) -> int:
-    return round(seconds * 1e6)
 
 
 def _from_micros(micros: int) -> float:

@@ -15,7 +15,7 @@ Leaves = Mapping[str, Convert]  # by Avro type name, or "time"; a leaf left out 
 
 LARGEST_MESSAGE_BYTES = 1_000_000
 EARLIEST_TIME, LATEST_TIME = -2_208_988_800.0, 32_503_680_000.0  # the years 1900 and 3000
-_LARGEST_SIZE = {"latitude": 90.0, "longitude": 180.0}
+LARGEST_SIZE = {"latitude": 90.0, "longitude": 180.0}
 
 
 class Undecodable(ValueError):
@@ -85,8 +85,8 @@ class _Builder:
         return inflate if self._inflate else flatten
 
     def _field(self, name: str, avro_type: Any, hint: Any) -> Convert | None:
-        if self._inflate and name in _LARGEST_SIZE:
-            bounded = _bounded(self._leaves["double"], _LARGEST_SIZE[name])
+        if self._inflate and name in LARGEST_SIZE:
+            bounded = _bounded(self._leaves["double"], LARGEST_SIZE[name])
             return _optional(bounded) if isinstance(avro_type, list) else bounded
         return self._value(avro_type, hint)
 

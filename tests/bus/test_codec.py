@@ -137,3 +137,23 @@ json_form._inflater(topic.all_topics()["alerts"].message_type)
 print(*{name.partition(".")[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "forewave\n"
+
+
+@every_topic
+def test_the_unrolled_conversion_accepts_and_refuses_what_its_plain_twin_does(topic):
+    topic_codec, dice = Codec(topic), random.Random(2)
+    good = topic_codec.encode(sample_message(topic))[5:]
+
+    def outcome(inflate, plain):
+        with contextlib.suppress(ValueError):
+            return inflate(plain)
+
+    for _ in range(300):
+        damaged, at = bytearray(good), dice.randrange(len(good))
+        damaged[at : at + 2] = dice.choice([b"\xff\x7f", b"\xf0\xff", dice.randbytes(2)])
+        try:
+            plain = fastavro.schemaless_reader(io.BytesIO(damaged), topic_codec._schema, None)
+        except Exception:
+            continue
+        expected = outcome(topic_codec._inflate_with_reasons, plain)
+        assert outcome(topic_codec._inflate, plain) == expected
