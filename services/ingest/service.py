@@ -4,12 +4,10 @@ import asyncio
 import gc
 import logging
 import math
-import resource
 import threading
 import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from typing import Any
 
 from ..bus.cluster import KafkaUnavailable, Stopped
@@ -22,6 +20,7 @@ from ..bus.received import Received
 from ..bus.service import STUCK_AFTER_S, Service
 from ..bus.topic import Topic
 from ..errors import InputError
+from ..processes.open_files import allow_open_files
 from . import metrics
 from .files import Recording, cut_packets
 from .intake import Intake
@@ -41,7 +40,7 @@ _MOST_UNSENT = 5000
 def run_live(service: Service, station_file: StationFile) -> None:
     """Until the service is told to stop. It takes sensors whether or not Kafka is there."""
     limits = service.settings.ingest
-    _allow_open_files(limits.max_connections)
+    allow_open_files(limits.max_connections)
     for topic in _TOPICS:
         service.cluster.codec(topic)  # may ask a schema registry, which no packet should wait for
     # Packets wait in this publisher as they are, `received_at` and all, while Kafka is away.
@@ -130,14 +129,6 @@ def _apply_mutes(intake: Intake, orders: Iterable[Received]) -> None:
             intake.muted ^= {order.station}
             verb = "muted" if order.muted else "unmuted"
             log.info("%r is %s by %r: %r", order.station, verb, order.set_by, order.reason)
-
-
-def _allow_open_files(connections: int) -> None:
-    wanted = connections + 1024
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if 0 <= soft < wanted:
-        with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (min(wanted, hard), hard))
 
 
 def run_files(service: Service, recording: Recording, speed: float) -> None:
