@@ -41,9 +41,10 @@ def send_as_fleet(
     max_delay_s: float = 0.0,
     seed: int = 0,
     as_real: bool = False,
+    shift_s: int | None = None,
     on_second: Callable[[list[RawPacket]], object] | None = None,
 ) -> FleetRun:
-    """Blocks while the data play, moved by whole seconds so that they begin now.
+    """Blocks while the data play, moved by whole seconds so that they begin now, or by `shift_s`.
 
     Each link has its own steady delay of up to `max_delay_s`. A sensor that drops out stays away.
     Ingest takes the packets as a test, unless `as_real` leaves out their mark.
@@ -70,7 +71,8 @@ def send_as_fleet(
 
     dropped: set[str] = set()
     all_seconds = chain([first], remaining)
-    shift_s = asyncio.run(_play(all_seconds, links, (host, port), leaves_at, dropped, on_second))
+    playing = _play(all_seconds, links, (host, port), leaves_at, dropped, on_second, shift_s)
+    shift_s = asyncio.run(playing)
     unsent = sum(link.unsent for link in links.values())
     if ended := sum(link.ended for link in links.values()):
         log.warning(
@@ -88,6 +90,7 @@ async def _play(
     leaves_at: dict[str, float],
     dropped: set[str],
     on_second: Callable[[list[RawPacket]], object] | None,
+    shift_s: int | None,
 ) -> int:
     try:
         (await _connect(server))[1].close()
@@ -96,7 +99,6 @@ async def _play(
         raise InputError(f"no P-Alert server at {server[0]}:{server[1]}: {cause}") from None
 
     tasks = [asyncio.create_task(link.run()) for link in links.values()]
-    shift_s: int | None = None
     for packets in seconds:
         end_time = packets[0].received_at
         if shift_s is None:
