@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,18 +12,18 @@ from ..bus.messages.control import CONTROLS
 from ..bus.messages.delivery import EVERYONE
 from ..bus.messages.dispatch_mark import DISPATCHES, DispatchMark, DispatchState
 from ..bus.messages.notice import NOTICES, Notice
+from ..bus.received import CANARY_FEED_PREFIX
 from ..settings.delivery import DeliverySettings
 from .channel import Channel, ChannelContext
 from .dispatch import Dispatch
+from .turn import MARK_EVERY_S, Turn
 
 log = logging.getLogger(__name__)
 
-FIRST_LANE = "a"
-MARK_EVERY_S = 0.5
-TWIN_SILENCE_S = 2.0  # A twin that misses four marks in a row is taken for dead.
 ORDER_WAIT_S = 0.25  # The most that an alert waits for the one before it.
 PATIENT_DEADLINE_S = 3600.0  # Cancels and notices are worth having late.
 FORGET_EVERY_S = 60.0
+TESTS_KEPT_S = 600.0  # Nothing of a test was sent, so there is nothing to cancel.
 
 
 @dataclass
@@ -30,10 +31,10 @@ class _Progress:
     """All that is known of one message on this channel, from any lane."""
 
     seen_at: float
+    turn: Turn
     message: Message | None = None
     started: bool = False
     settled: bool = False
-    twin_heard_at: float | None = None
     reached: set[str] = field(default_factory=set)
 
 
@@ -81,7 +82,7 @@ class ChannelRunner:
             progress = self._progress[key]
             if progress.settled:
                 del self._waiting[key]
-            elif not self._left_to_twin(progress, now):
+            elif self._is_own_turn(message, progress, now):
                 del self._waiting[key]
                 self._decide(message, progress, now)
         for key, sending in list(self._sending.items()):
@@ -89,7 +90,7 @@ class ChannelRunner:
                 del self._sending[key]
             elif abs(now - sending.marked_at) >= MARK_EVERY_S:
                 sending.marked_at = now
-                self._mark(sending.dispatch, "sending")
+                self._mark_dispatch(sending.dispatch, "sending")
         if now - self._forgot_at > FORGET_EVERY_S:
             self._forget(now)
         self.channel.tick()
@@ -106,30 +107,42 @@ class ChannelRunner:
         self.channel.stop()
 
     def _progress_of(self, key: str) -> _Progress:
-        return self._progress.setdefault(key, _Progress(seen_at=self._context.clock()))
+        if key not in self._progress:
+            turn = Turn(self._context.lane, self._settings.twin_wait_s)
+            self._progress[key] = _Progress(self._context.clock(), turn)
+        return self._progress[key]
 
     def _learn_mark(self, mark: DispatchMark) -> None:
         if mark.channel != self.channel.name:
             return
         progress = self._progress_of(mark.message_id)
         progress.reached.update(mark.reached)
-        from_twin = mark.lane != self._context.lane
+        progress.turn.hear(mark, self._context.clock())
         if mark.state == "withheld":
             # A twin may have withheld it only because its own clock is wrong.
-            progress.settled |= not from_twin
+            progress.settled |= mark.lane == self._context.lane
             return
-        progress.started = True
+        progress.started |= mark.state != "claimed"
         progress.settled |= mark.state == "finished"
-        if from_twin:
-            progress.twin_heard_at = self._context.clock()
 
-    def _left_to_twin(self, progress: _Progress, now: float) -> bool:
-        if self.channel.receivers_drop_repeats:
+    def _is_own_turn(self, message: Message, progress: _Progress, now: float) -> bool:
+        if self.channel.receivers_drop_repeats or not is_live(message):
+            return True
+        if kind_of(message) == "cancel" and self._overtakes(message):
             return False
-        if progress.twin_heard_at is not None:
-            return 0 <= now - progress.twin_heard_at < TWIN_SILENCE_S
-        waited_s = now - progress.seen_at
-        return self._context.lane != FIRST_LANE and 0 <= waited_s < self._settings.twin_wait_s
+        step = progress.turn.next_step(progress.seen_at, now)
+        if step == "claim":
+            self._mark(message, "claimed", now)
+        return step == "send"
+
+    def _overtakes(self, cancel: Message) -> bool:
+        """Whether it is still open if what this would cancel is sent at all."""
+        for key, other in self._waiting.items():
+            if other is cancel:
+                break
+            if _thread_of(other) == _thread_of(cancel) and not self._progress[key].started:
+                return True
+        return False
 
     def _decide(self, message: Message, progress: _Progress, now: float) -> None:
         earlier = self._sent_before(message)
@@ -153,11 +166,12 @@ class ChannelRunner:
         if reason:
             level = logging.WARNING if is_live(message) else logging.DEBUG
             log.log(level, "%s: withheld %s: %s", self.channel.name, id_of(message), reason)
-            dispatch.record(EVERYONE, "withheld", reason)
-            self._mark(dispatch, "withheld")
+            if not message.feed.startswith(CANARY_FEED_PREFIX):
+                dispatch.record(EVERYONE, "withheld", reason)
+            self._mark_dispatch(dispatch, "withheld")
             return
         progress.started = True
-        self._mark(dispatch, "sending")
+        self._mark_dispatch(dispatch, "sending")
         before = self._sending.get(_key(earlier[-1])) if earlier else None
         thread = threading.Thread(
             target=self._send, args=(dispatch, before), name=self.channel.name, daemon=True
@@ -173,9 +187,8 @@ class ChannelRunner:
             for progress in self._progress.values()
             if progress.started and isinstance(progress.message, Alert)
         )
-        thread = (message.status, message.event_id)
         return sorted(
-            (a for a in sent if (a.status, a.event_id) == thread and a is not message),
+            (a for a in sent if _thread_of(a) == _thread_of(message) and a is not message),
             key=lambda alert: (alert.sequence, alert.level == "cancel"),
         )
 
@@ -194,18 +207,23 @@ class ChannelRunner:
                 return
             log.exception("%s: could not send %s", self.channel.name, id_of(dispatch.message))
             dispatch.record(EVERYONE, "failed", type(error).__name__)
-        self._mark(dispatch, "sending" if self._stopping else "finished")
+        self._mark_dispatch(dispatch, "sending" if self._stopping else "finished")
         log.info("%s: done with %s", self.channel.name, id_of(dispatch.message))
 
-    def _mark(self, dispatch: Dispatch, state: DispatchState) -> None:
+    def _mark_dispatch(self, dispatch: Dispatch, state: DispatchState) -> None:
+        self._mark(dispatch.message, state, self._context.clock(), dispatch.reached.copy())
+
+    def _mark(
+        self, message: Message, state: DispatchState, at: float, reached: Iterable[str] = ()
+    ) -> None:
         self._context.publish(
             DispatchMark(
                 channel=self.channel.name,
-                message_id=_key(dispatch.message),
+                message_id=_key(message),
                 state=state,
                 lane=self._context.lane,
-                at=self._context.clock(),
-                reached=tuple(sorted(dispatch.reached.copy())),
+                at=at,
+                reached=tuple(sorted(reached)),
             )
         )
 
@@ -215,9 +233,18 @@ class ChannelRunner:
         self._progress = {
             key: progress
             for key, progress in self._progress.items()
-            if progress.seen_at >= oldest or key in self._waiting
+            if progress.seen_at >= (oldest if _may_be_sent(progress) else now - TESTS_KEPT_S)
+            or key in self._waiting
         }
         self._gate.forget_before(oldest)
+
+
+def _may_be_sent(progress: _Progress) -> bool:
+    return progress.message is not None and is_live(progress.message)
+
+
+def _thread_of(message: Message) -> tuple[str, str] | None:
+    return (message.status, message.event_id) if isinstance(message, Alert) else None
 
 
 def _key(message: Message) -> str:

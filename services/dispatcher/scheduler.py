@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..settings.model import Settings
 from .channel import Channel, ChannelContext
 from .dispatch import Dispatch
-from .runner import FIRST_LANE
+from .turn import FIRST_LANE
 
 log = logging.getLogger(__name__)
 

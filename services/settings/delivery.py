@@ -86,8 +86,8 @@ class DeliverySettings(Section):
     """No drill is sent for this long after a real warning."""
     memory_hours: float = Field(default=72, ge=1, le=720)
     """How long an alert is remembered, and so can be cancelled."""
-    twin_wait_s: float = Field(default=0.3, ge=0.05, le=30)
-    """How long lane b leaves a message to lane a before it sends it itself."""
+    twin_wait_s: float = Field(default=0.2, ge=0.05, le=30)
+    """How long lane b leaves a message to lane a before it claims it itself."""
     loud_within_km: float = Field(default=200, ge=10, le=2000)
     """Phones farther from the epicentre get a warning quietly, unless shaking is seen near them."""
     sirens: SirenSettings = SirenSettings()

@@ -53,13 +53,18 @@ class Bench:
 
     def step(self, *messages):
         self.messages.extend(messages)
-        for runner, read in self._read.items():
-            unread = self.messages[read:]
-            self._read[runner] += len(unread)
-            for message in unread:
-                if isinstance(message, tuple(topic.message_type for topic in runner.topics)):
-                    runner.learn(message)
-            runner.act()
+        for runner in self._read:
+            self.run(runner)
+            self.run(runner)  # Now it reads its own claims.
+
+    def run(self, runner):
+        """Let one runner read what is new, and act."""
+        unread = self.messages[self._read[runner] :]
+        self._read[runner] += len(unread)
+        for message in unread:
+            if isinstance(message, tuple(topic.message_type for topic in runner.topics)):
+                runner.learn(message)
+        runner.act()
 
     def until(self, condition, what="the condition"):
         return wait_until(lambda: self.step() or condition(), what)

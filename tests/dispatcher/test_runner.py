@@ -8,7 +8,7 @@ import pytest
 
 from forewave.alerting import orders
 from forewave.bus.messages.dispatch_mark import DispatchMark
-from forewave.dispatcher.runner import TWIN_SILENCE_S
+from forewave.dispatcher.turn import TWIN_SILENCE_S
 from tests.alerting.alerts import TEXTS, make_alert
 from tests.dispatcher.bench import Recorder
 

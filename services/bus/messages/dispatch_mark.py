@@ -5,7 +5,7 @@ from typing import Literal
 
 from ..topic import Topic
 
-DispatchState = Literal["sending", "finished", "withheld"]
+DispatchState = Literal["claimed", "sending", "finished", "withheld"]
 
 
 @dataclass(slots=True, kw_only=True)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from forewave.bus.messages.delivery import Delivery
+from forewave.bus.messages.dispatch_mark import DispatchMark
 from forewave.bus.messages.heartbeat import Heartbeat
 from forewave.dispatcher.channel import Channel, ChannelContext
 from forewave.dispatcher.partners import channels
@@ -40,6 +41,10 @@ class Partners:
         for runner in self._runners:
             for message in messages:
                 runner.learn(message)
+            runner.act()
+            for mark in self.of_type(DispatchMark):
+                if mark.state == "claimed":
+                    runner.learn(mark)
             runner.act()
 
     def until(self, condition, what="the channels"):
