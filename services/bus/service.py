@@ -189,12 +189,12 @@ class Service:
             # Heartbeats held through an outage would arrive stale.
             held_up = backlog > 0 and not self._kafka_answers()
             if (ready != was_ready or time.monotonic() >= due) and not held_up:
-                self.publisher.publish(self._heartbeat(waiting_for))
+                self.publisher.publish(self.heartbeat(waiting_for))
                 due = time.monotonic() + HEARTBEAT_INTERVAL_S
             was_ready = ready
-        self.publisher.publish(self._heartbeat(["restart"]))
+        self.publisher.publish(self.heartbeat(["restart"]))
 
-    def _heartbeat(self, waiting_for: list[str]) -> Heartbeat:
+    def heartbeat(self, waiting_for: Sequence[str]) -> Heartbeat:
         return Heartbeat(
             service=self.name,
             instance=self.instance,

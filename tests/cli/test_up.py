@@ -161,7 +161,7 @@ def test_on_kafka_a_killed_service_is_missed_and_restarted_and_none_outlives_up(
             os.kill(picker, signal.SIGKILL)
         wait_until_ready(up, http_port)
         children = children_of(up.pid)
-        assert (len(children), picker in children) == (6, False)
+        assert (len(children), picker in children) == (7, False)
         up.kill()
         wait_until(lambda: not any(map(is_running, children)), "the services to end")
     assert archived_stations(tmp_path) == {"G001"}

@@ -71,7 +71,7 @@ def command(
     from ...stations import read_stations
     from ..one_machine import run_services
 
-    # Bad input is refused once, here, rather than by six services.
+    # Bad input is refused once, here, rather than by every service.
     settings = with_data_dir(read_settings(profile, config, kafka), data)
     read_stations(stations)
     _check_writable(settings.archive.data_dir)
@@ -88,6 +88,8 @@ def command(
         "archiver": _flags(data=data),
         "portal": _flags(data=data, http_port=http_port, http_host=http_host, require="archiver"),
     }
+    if settings.canary.enabled:
+        own["canary"] = _flags(health_port=settings.canary.metrics_port)
     # The archiver and the portal must follow the feed that ingest writes.
     variables = {} if status is None else {"FOREWAVE_INGEST__STATUS": status}
     run_services(settings, {name: shared + flags for name, flags in own.items()}, variables)

@@ -1,0 +1,1 @@
+"""Flies a simulated test earthquake through the running chain, and times it."""
