@@ -1,0 +1,1 @@
+"""The public app: its files in `static/`, and what its routes need."""

@@ -1,0 +1,58 @@
+// "I need help" and "I am safe".
+
+import { now } from "./clock.js";
+import { findPosition } from "./position.js";
+import { blurred } from "./reach.js";
+import { keep, sendWaiting } from "./sending.js";
+import { state, update } from "./state.js";
+import { t } from "./words.js";
+
+const WAIT_FOR_FIX_MS = 3000;
+const FRESH_FIX_S = 600;
+
+function positionOf(place) {
+  if (!place) return {};
+  const { latitude, longitude, accuracy_m, found_at } = place;
+  // The accuracy of an old fix says nothing of where the user is now.
+  return { latitude, longitude, accuracy_m: now() - found_at > FRESH_FIX_S ? null : accuracy_m };
+}
+
+async function queue(fields) {
+  // Later than the last, whatever the clock has done, since the server keeps the latest.
+  const pressed_at = Math.max(now(), (state.answer?.pressed_at ?? 0) + 0.01);
+  const answer = { ...fields, pressed_at };
+  await keep(`answer/${answer.status}`, "PUT", "answer", answer);
+  await update("answer", answer);
+  return answer;
+}
+
+export async function saySafe(status, event_id) {
+  await queue({ state: "safe", status, event_id, ...(state.me.place && blurred(state.me.place)) });
+  sendWaiting();
+}
+
+/** It is queued at once, goes with the best position to hand, and again if a better one comes. */
+export async function callForHelp(status, event_id) {
+  const call = { state: "help", status, event_id };
+  const first = await queue({ ...call, ...positionOf(state.me.place) });
+  const patience = setTimeout(sendWaiting, WAIT_FOR_FIX_MS);
+  findPosition({ enableHighAccuracy: true, timeout: 60_000, maximumAge: 30_000 }).then(async (fix) => {
+    if (fix && state.answer === first) await queue({ ...call, ...positionOf(fix) });
+    clearTimeout(patience);
+    sendWaiting();
+  });
+}
+
+/** Opens the phone's own composer. Null with no contacts. */
+export function smsLink({ latitude, longitude }) {
+  const { name, near_contact, distant_contact } = state.me.profile ?? {};
+  const numbers = [...new Set([near_contact, distant_contact])].filter(Boolean).join(",");
+  if (!numbers) return null;
+  const sentences = [t("sms.help", { name: name || t("sms.someone") })];
+  if (latitude != null) {
+    sentences.push(t("sms.where", { where: `${latitude.toFixed(5)},${longitude.toFixed(5)}` }));
+  }
+  const body = encodeURIComponent(sentences.join(" "));
+  const apple = /iPhone|iPad/.test(navigator.userAgent);
+  return apple ? `sms://open?addresses=${numbers}&body=${body}` : `sms:${numbers}?body=${body}`;
+}

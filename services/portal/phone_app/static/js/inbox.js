@@ -1,0 +1,78 @@
+// Takes in alerts and notices, which may come twice, out of order, and by stream or push.
+//
+// An entry is { payload, unread, alarmed, late, asked, closed, hidden }: one for each earthquake.
+
+import { hearTimePassed, isSynced, now } from "./clock.js";
+import { state, threshold, update } from "./state.js";
+import { change } from "./store.js";
+import { isLoud, timeline } from "./verdict.js";
+
+const MOST_KEPT = 50;
+const PUBLIC_KINDS = ["warning", "notification", "cancel", "notice"];
+const STATUSES = ["actual", "exercise", "test"];
+
+const keyOf = (payload) => `${payload.status}/${payload.event_id ?? payload.id}`;
+
+function isNewer(payload, known) {
+  if (payload.kind === "notice") return Boolean(payload.texts && !known.texts);
+  if (payload.sequence !== known.sequence) return payload.sequence > known.sequence;
+  if (known.kind === "cancel") return false;
+  const updatedAt = (each) => each.updated_at ?? each.issued_at;
+  return payload.kind === "cancel" || updatedAt(payload) > updatedAt(known);
+}
+
+export function receive(payload, { pushed = false } = {}) {
+  if (!PUBLIC_KINDS.includes(payload?.kind) || !STATUSES.includes(payload.status)) return;
+  if (pushed) hearTimePassed(payload.issued_at);
+  const known = state.messages[keyOf(payload)];
+  if (known && !isNewer(payload, known.payload)) {
+    if (pushed && known.hidden) mark(keyOf(payload), { hidden: false });
+    return;
+  }
+  const cancels = payload.kind === "cancel";
+  let entry = { ...known, payload };
+  if (!known || cancels || known.payload.kind === "cancel") {
+    // Only those who heard of an alert are told that it was false.
+    const hidden = cancels && !pushed && (!known || known.hidden);
+    entry = { payload, unread: true, hidden, alarmed: cancels && known?.alarmed };
+  }
+  if (!entry.alarmed && soundsHere(payload)) {
+    const { arrival } = timeline(payload, state.me.place);
+    const late = now() > (arrival ?? payload.expires_at);
+    entry = { ...entry, alarmed: true, late };
+  }
+  const newestFirst = Object.entries({ ...state.messages, [keyOf(payload)]: entry }).sort(
+    ([, one], [, other]) => other.payload.issued_at - one.payload.issued_at,
+  );
+  update("messages", Object.fromEntries(newestFirst.slice(0, MOST_KEPT)));
+}
+
+function soundsHere(payload) {
+  // Someone who has just installed the app is not asked about an earthquake that is over.
+  if (!state.me.settled && now() > payload.expires_at) return false;
+  return isLoud(payload, state.me.place, threshold(), state.config.loud_within_km);
+}
+
+export function mark(key, fields) {
+  update("messages", { ...state.messages, [key]: { ...state.messages[key], ...fields } });
+}
+
+export const listed = () => Object.values(state.messages).filter((entry) => !entry.hidden);
+
+export const unread = () => listed().filter((entry) => entry.unread);
+
+export function markAllRead() {
+  if (!unread().length) return;
+  const read = Object.entries(state.messages).map(([key, entry]) => [key, { ...entry, unread: false }]);
+  update("messages", Object.fromEntries(read));
+}
+
+/** What the service worker was pushed, whether or not the app was open. */
+export async function collectPushes() {
+  let pushes = [];
+  await change("pushes", (waiting = []) => {
+    pushes = waiting;
+    return [];
+  });
+  for (const payload of pushes) receive(payload, { pushed: true });
+}

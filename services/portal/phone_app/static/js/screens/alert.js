@@ -1,0 +1,94 @@
+// The alarm itself: one picture, one number, one line that says what to do.
+
+import { now } from "../clock.js";
+import { button, fill, h, icon, picture } from "../dom.js";
+import { occasionOf } from "../occasion.js";
+import { intensityAt, isShaken } from "../reach.js";
+import { canSound } from "../sound.js";
+import { timeline } from "../verdict.js";
+import { howFar, strength, t, when, whereabouts } from "../words.js";
+import { emergencyCall } from "./check_in.js";
+
+const heading = (text) => h("h1", { tabindex: -1 }, text);
+
+/** Redraws only on a change, since it is asked five times a second. */
+function part(element, draw) {
+  let drawn;
+  return (...values) => {
+    if (drawn === JSON.stringify(values)) return;
+    drawn = JSON.stringify(values);
+    fill(element, draw(...values));
+  };
+}
+
+function facts(payload, place) {
+  if (payload.status === "exercise" && payload.magnitude == null) return [];
+  const fact = (label, value, detail) => h("div", h("dt", label), h("dd", h("b", value), detail));
+  const known = place && (payload.by_distance.length || isShaken(payload, place));
+  const here = known && strength(intensityAt(payload, place));
+  return [
+    here && fact(t("alert.here"), here.numeral, here.name),
+    payload.magnitude != null && fact(t("quake.magnitude"), payload.magnitude.toFixed(1)),
+    h(
+      "div.wide",
+      h("dt", t(payload.magnitude == null ? "alert.seen" : "alert.epicentre")),
+      h("dd", [whereabouts(payload), howFar(payload, place)].filter(Boolean).join(" · ")),
+    ),
+  ];
+}
+
+function soundButton(silenced, able, set) {
+  if (!silenced && able) return button("outline", t("alert.silence"), () => set({ silenced: true }), "mute");
+  return button("outline", t("alert.sound"), () => set({ silenced: false }), "sound");
+}
+
+function centre(phase, seconds, timed, late) {
+  if (phase === "countdown") return [h("p.number", { role: "timer" }, String(seconds)), h("p", t("alert.seconds"))];
+  if (phase === "passed") return [h("p.lead", t("alert.aftershocks")), h("p", t("alert.wait", { seconds }))];
+  return [h("p.now", t(timed ? "alert.now" : "alert.any_moment")), late && h("p", t("alert.late"))];
+}
+
+/** `phase` is "countdown", "shaking" or "passed". */
+export function warningScreen(phase, { status }, { set, close, skipAhead }) {
+  const [middle, list, sound] = [h("div.centre"), h("dl.facts"), h("span.slot")];
+  const [drawMiddle, drawFacts] = [part(middle, centre), part(list, facts)];
+  const drawSound = part(sound, (silenced, able) => soundButton(silenced, able, set));
+  const passed = phase === "passed";
+  const element = h(
+    "main",
+    heading(t(passed ? "alert.passed" : `alert.title.${status}`)),
+    picture(passed ? "leave" : "hold"),
+    !passed && h("p.lead", { role: "alert" }, t("alert.act")),
+    middle,
+    list,
+    h(
+      "div.actions",
+      !passed && sound,
+      passed && status === "actual" && emergencyCall("outline"),
+      status === "demo" && button("outline", t("next"), skipAhead),
+      status !== "actual" && button("outline", t("close"), close),
+    ),
+  );
+  function update({ payload, silenced, late }, place) {
+    const { arrival, ask } = timeline(payload, place);
+    const seconds = phase === "shaking" ? 0 : Math.max(Math.ceil((passed ? ask : arrival) - now()), 1);
+    drawMiddle(phase, seconds, Boolean(arrival), Boolean(late));
+    drawFacts(payload, place);
+    drawSound(Boolean(silenced), canSound());
+  }
+  return { element, update };
+}
+
+export function cancelScreen(payload, close) {
+  const occasion = occasionOf(payload, {});
+  const test = occasion === "test";
+  const element = h(
+    "main",
+    h("div.emblem", icon("check")),
+    heading(t(test ? "cancel.title" : `${occasion}.title`)),
+    h("p.lead", t(`${occasion}.body`)),
+    h("p", when(payload.issued_at)),
+    h("div.actions", button("primary", t("ok"), close)),
+  );
+  return { element };
+}

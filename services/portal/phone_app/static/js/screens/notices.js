@@ -1,0 +1,60 @@
+// Information mode: notices, small and distant earthquakes, drills, and regrets.
+
+import { h, icon, live } from "../dom.js";
+import { listed, markAllRead, unread } from "../inbox.js";
+import { occasionOf } from "../occasion.js";
+import { intensityAt } from "../reach.js";
+import { state } from "../state.js";
+import { howFar, language, strength, t, when, whereabouts } from "../words.js";
+
+const ICONS = { cancel: "check", notice: "info", notification: "wave", warning: "warning" };
+
+function wordsOf({ payload, alarmed }) {
+  if (payload.kind === "notice") {
+    const { texts } = payload;
+    return texts ? (texts[language] ?? texts.en ?? Object.values(texts)[0]) : payload;
+  }
+  // The list is read afterwards, so it tells of no shaking to come.
+  const occasion = occasionOf(payload, { late: alarmed || payload.status === "exercise" });
+  return { title: t(`${occasion}.title`), body: t(`${occasion}.body`) };
+}
+
+function details({ payload }) {
+  if (["notice", "cancel"].includes(payload.kind) || payload.status === "exercise") return [];
+  const { place } = state.me;
+  const here = place && payload.by_distance.length > 0 && strength(intensityAt(payload, place));
+  return [
+    payload.magnitude != null && `${t("quake.magnitude")} ${payload.magnitude.toFixed(1)}`,
+    whereabouts(payload),
+    howFar(payload, place),
+    here && `${t("alert.here")}: ${here.name}`,
+  ].filter(Boolean);
+}
+
+function card(entry) {
+  const { title, body } = wordsOf(entry);
+  const facts = details(entry).join(" · ");
+  return h(
+    "li.card",
+    icon(ICONS[entry.payload.kind]),
+    h("div.grow", h("h2", title), h("p", body), facts && h("p", h("b", facts)), h("p.note", when(entry.payload.issued_at))),
+  );
+}
+
+export function noticesPage() {
+  const draw = () => {
+    queueMicrotask(() => list.isConnected && markAllRead());
+    return listed().length ? h("ul.cards", listed().map(card)) : h("p.empty", icon("bell"), t("notices.none"));
+  };
+  const list = h("div");
+  return [h("h1", t("tab.notices")), live(list, ["messages"], draw)];
+}
+
+/** The quiet notice: the newest unread one, at the top of every other screen. */
+export const newsStrip = () =>
+  live(h("div.news", { role: "status" }), ["messages"], () => {
+    const [entry] = unread();
+    if (!entry) return null;
+    const text = h("span.grow", h("span.label", wordsOf(entry).title), h("span.detail", details(entry).slice(0, 3).join(" · ")));
+    return h("a.row", { href: "#/notices" }, icon(ICONS[entry.payload.kind]), text, icon("next"));
+  });

@@ -1,0 +1,86 @@
+// Past earthquakes, on a map and in a list. The list is kept for use offline.
+
+import { choices, fill, h, icon } from "../dom.js";
+import { distanceKm } from "../reach.js";
+import { state } from "../state.js";
+import { read, write } from "../store.js";
+import { howFar, language, t, when, whereabouts } from "../words.js";
+
+const ORDERS = {
+  time: (quake) => -quake.origin_time,
+  distance: (quake) => distanceKm(quake, state.me.place),
+  magnitude: (quake) => -quake.magnitude,
+};
+
+let map = null; // of the last visit to this screen
+
+async function fetchQuakes() {
+  const response = await fetch("../api/v1/app/earthquakes");
+  if (!response.ok) throw new Error(`the earthquakes were answered ${response.status}`);
+  const quakes = await response.json();
+  await write("quakes", quakes);
+  return quakes;
+}
+
+const sizeOf = ({ magnitude }) => (magnitude >= 6 ? "large" : magnitude >= 5 ? "medium" : "small");
+
+function card(quake) {
+  const mark = quake.status !== "actual" && `${t("test.title")}: `;
+  const depth = quake.depth_km != null && t("quake.depth", { km: Math.round(quake.depth_km) });
+  return h(
+    "li.card",
+    h(`span.magnitude.${sizeOf(quake)}`, h("span.unseen", `${t("quake.magnitude")} `), quake.magnitude.toFixed(1)),
+    h(
+      "div.grow",
+      h("p.label", mark, whereabouts(quake)),
+      h("p.note", when(quake.origin_time)),
+      h("p.note", [howFar(quake, state.me.place), depth].filter(Boolean).join(" · ")),
+    ),
+  );
+}
+
+/** The map needs the network, and the list does without it. */
+async function drawMap(element, quakes) {
+  const { createMap } = await import("/assets/map.js");
+  if (!element.isConnected) return;
+  map?.remove();
+  map = null;
+  element.hidden = false;
+  const { map: made, L } = await createMap(element, { language });
+  map = made;
+  const at = ({ latitude, longitude }) => [latitude, longitude];
+  for (const quake of quakes) {
+    const style = { radius: Math.max(2.5 * quake.magnitude - 4, 3), className: `quake ${sizeOf(quake)}` };
+    L.circleMarker(at(quake), style).bindPopup(h("ul.popup", card(quake))).addTo(map);
+  }
+  if (state.me.place) L.circleMarker(at(state.me.place), { radius: 6, className: "me", interactive: false }).addTo(map);
+}
+
+export function quakesPage() {
+  const [frame, list, note] = [h("div.map", { hidden: true }), h("div"), h("p.note", { role: "status" })];
+  let [quakes, order] = [[], "time"];
+  function draw() {
+    const sorted = [...quakes].sort((one, other) => ORDERS[order](one) - ORDERS[order](other));
+    fill(list, sorted.length ? h("ul.cards", sorted.map(card)) : h("p.empty", icon("wave"), t("quakes.none")));
+  }
+  async function load() {
+    quakes = (await read("quakes")) ?? [];
+    if (quakes.length) draw();
+    try {
+      quakes = await fetchQuakes();
+    } catch {
+      return fill(note, t("quakes.stale"));
+    }
+    draw();
+    await drawMap(frame, quakes).catch(() => (frame.hidden = true));
+  }
+  load();
+  const options = Object.keys(ORDERS)
+    .filter((name) => name !== "distance" || state.me.place)
+    .map((name) => [name, t(`quakes.by_${name}`)]);
+  const sortBy = (name) => {
+    order = name;
+    draw();
+  };
+  return [h("h1", t("quakes.title")), frame, choices("segments", t("quakes.sort"), options, order, sortBy), note, list];
+}

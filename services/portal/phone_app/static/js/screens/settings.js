@@ -1,0 +1,65 @@
+// Settings, the choice of language, and the terms.
+
+import { button, choices, fill, h, icon, live, row } from "../dom.js";
+import { state, threshold, updateMe } from "../state.js";
+import { authority, language, loadLanguage, placeName, strength, t } from "../words.js";
+import { pushRemedy } from "./home.js";
+import { profileSummary, sendProfile } from "./profile.js";
+
+const THRESHOLDS = [3, 4, 5, 6];
+const TERMS = { short: "clock", wrong: "warning", link: "shield-off", closed: "mute", help: "phone", data: "person" };
+
+/** False if its words could not be fetched. */
+export async function chooseLanguage(code, fields = {}) {
+  try {
+    await loadLanguage(code);
+  } catch {
+    return false;
+  }
+  await updateMe({ language: code, ...fields });
+  if (state.me.profile) sendProfile(); // the SMS to the contacts is in this language
+  return true;
+}
+
+export function languageButtons(fields) {
+  const fault = h("p.fault", { role: "status" });
+  const choose = async (code) => (await chooseLanguage(code, fields)) || fill(fault, t("start.failed"));
+  const buttons = Object.entries(state.config.languages).map(([code, name]) =>
+    Object.assign(button("primary", name, () => choose(code)), { lang: code }),
+  );
+  return [buttons, fault];
+}
+
+export const languagePage = () => [h("h1", t("language.title")), languageButtons()];
+
+export const termsList = () => [
+  h(
+    "ul.terms",
+    Object.entries(TERMS).map(([name, iconName]) =>
+      h("li", icon(iconName), t(`terms.${name}`, { authority: authority(), number: state.config.emergency_number })),
+    ),
+  ),
+  h("p.note", t("language.origin")),
+];
+
+export const termsPage = () => [h("h1", t("terms.title")), termsList()];
+
+export function settingsPage() {
+  const levels = [...new Set([...THRESHOLDS, threshold()])].sort();
+  const options = levels.map((level) => [level, `${strength(level).name} (${strength(level).numeral})`]);
+  const rows = () => [
+    row("person", t("profile.title"), profileSummary(), { href: "#/profile" }),
+    row("pin", t("place.title"), placeName(), { href: "#/place" }),
+    row("globe", t("language.title"), state.config.languages[language], { href: "#/language" }),
+    row("info", t("terms.title"), null, { href: "#/terms" }),
+  ];
+  return [
+    h("h1", t("tab.settings")),
+    live(h("div.list"), ["me", "outbox"], rows),
+    choices("radios", t("threshold.title"), options, threshold(), (level) => updateMe({ threshold: level })),
+    h("p.note", t("threshold.detail", { km: state.config.loud_within_km })),
+    h("h2", t("push.title")),
+    h("p", t("terms.closed")),
+    live(h("div.stack"), ["push", "outbox"], pushRemedy),
+  ];
+}

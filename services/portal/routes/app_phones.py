@@ -1,0 +1,150 @@
+"""What one phone says of itself. It has no account: a secret of its own making names it."""
+
+import asyncio
+import hashlib
+import re
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException
+from fastapi.concurrency import run_in_threadpool
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from prometheus_client import Counter
+
+from ...alerting.registration import checked
+from ...bus.messages.recipient import RECIPIENTS, Recipient
+from ...database import rescue
+from ...database.connection import Database
+from ...settings.app import AppSettings
+from ..access import UNLIMITED
+from ..dependencies import DatabaseDep, PublisherDep, SettingsDep
+from ..phone_app.broadcast import BroadcastDep
+from ..phone_app.profile import Answer, Profile, Registration, international_number
+from ..phone_app.sms import contacts_of, help_text, send_text
+from ..publishing import publish_confirmed
+from ..rate_limits import limited
+
+router = APIRouter(prefix="/api/v1/app", tags=["App"], dependencies=[UNLIMITED])
+
+PUBLISHES = [RECIPIENTS]
+
+ANSWERS = Counter("forewave_rescue_answers_total", "Answers from apps.", ["status", "state"])
+
+# Generous, since a mobile network puts a town behind one address. Calls for help count apart.
+_REGISTERING = limited("app registrations", per_minute=600)
+_ANSWERING = limited("app answers", per_minute=1200)
+
+_Secret = Annotated[
+    HTTPAuthorizationCredentials | None,
+    Depends(HTTPBearer(scheme_name="PhoneSecret", auto_error=False)),
+]
+
+
+async def _phone_id(secret: _Secret) -> str:
+    if secret is None or not re.fullmatch(r"[A-Za-z0-9_-]{32,128}", secret.credentials):
+        detail = "Send the phone's own random secret: 32 to 128 letters, digits, _ or -"
+        raise HTTPException(401, detail, {"WWW-Authenticate": "Bearer"})
+    return hashlib.sha256(secret.credentials.encode()).hexdigest()[:32]
+
+
+PhoneId = Annotated[str, Depends(_phone_id)]
+
+
+@router.put("/push", status_code=204, dependencies=[_REGISTERING])
+async def register(
+    phone_id: PhoneId,
+    registration: Registration,
+    settings: SettingsDep,
+    publisher: PublisherDep,
+    broadcast: BroadcastDep,
+) -> None:
+    """Have warnings pushed to a Web Push subscription or an FCM token."""
+    threshold = registration.min_intensity or settings.app.min_intensity
+    fields = registration.model_dump() | {"min_intensity": float(threshold)}
+    recipient = Recipient(recipient_id=phone_id, updated_at=broadcast.clock(), **fields)
+    await publish_confirmed(publisher, checked(recipient, settings.delivery.web_push.hosts))
+
+
+@router.delete("/push", status_code=204, dependencies=[_REGISTERING])
+async def unregister(phone_id: PhoneId, publisher: PublisherDep, broadcast: BroadcastDep) -> None:
+    """Erase the registration."""
+    erased = Recipient(
+        recipient_id=phone_id,
+        service="web_push",
+        address="",
+        updated_at=broadcast.clock(),
+        retired="its user asked",
+    )
+    await publish_confirmed(publisher, erased)
+
+
+@router.put("/profile", status_code=204, dependencies=[_REGISTERING])
+def save_profile(
+    phone_id: PhoneId,
+    profile: Profile,
+    settings: SettingsDep,
+    database: DatabaseDep,
+    broadcast: BroadcastDep,
+) -> None:
+    """The name and numbers that rescuers see beside this phone's answer."""
+    fields = profile.model_dump()
+    for name in ("mobile", "near_contact", "distant_contact"):
+        fields[name] = international_number(fields[name], settings.app.country_code, name)
+    with database.transaction() as connection:
+        rescue.save_profile(connection, phone_id, fields, broadcast.clock())
+
+
+@router.delete("/profile", status_code=204, dependencies=[_REGISTERING])
+def erase_profile(phone_id: PhoneId, database: DatabaseDep) -> None:
+    """Erase the profile, and this phone's answers with their positions. Pushes go on."""
+    with database.transaction() as connection:
+        rescue.forget(connection, phone_id)
+
+
+@router.put("/answer", dependencies=[_ANSWERING])
+async def answer(
+    phone_id: PhoneId,
+    answer: Answer,
+    settings: SettingsDep,
+    database: DatabaseDep,
+    broadcast: BroadcastDep,
+) -> dict[str, int]:
+    """Call for help, or say that all is well. It is safe to send again."""
+    now = broadcast.clock()
+    # A time in the future would shut out every later answer.
+    fields = answer.model_dump() | {"pressed_at": min(answer.pressed_at, now)}
+
+    def save() -> bool:
+        with database.transaction() as connection:
+            return rescue.save_answer(connection, phone_id, fields, now)
+
+    if not await run_in_threadpool(save):
+        return {"texts_sent": 0}
+    ANSWERS.labels(answer.status, answer.state).inc()
+    event_id = broadcast.standing_warning()
+    if settings.app.sms.url and event_id and (answer.status, answer.state) == ("actual", "help"):
+        sent = await _text_contacts(database, settings.app, event_id, phone_id, answer, now)
+        return {"texts_sent": sent}
+    return {"texts_sent": 0}
+
+
+async def _text_contacts(
+    database: Database, app: AppSettings, event_id: str, phone_id: str, answer: Answer, now: float
+) -> int:
+    def claim() -> tuple[list[str], str]:
+        with database.transaction() as connection:
+            if (profile := rescue.find_profile(connection, phone_id)) is None:
+                return [], ""
+            wanted, most = contacts_of(profile, app), app.sms.most_per_earthquake
+            claimed = rescue.claim_texts(connection, event_id, phone_id, wanted, most=most, now=now)
+            return claimed, help_text(profile, answer)
+
+    def release(numbers: list[str]) -> None:
+        with database.transaction() as connection:
+            rescue.release_texts(connection, event_id, numbers)
+
+    numbers, text = await run_in_threadpool(claim)
+    outcomes = await asyncio.gather(*(send_text(app.sms, number, text) for number in numbers))
+    # One that went unanswered may have been sent, so it stays counted.
+    if failed := [n for n, outcome in zip(numbers, outcomes, strict=True) if outcome == "failed"]:
+        await run_in_threadpool(release, failed)
+    return outcomes.count("sent")
