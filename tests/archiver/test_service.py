@@ -50,7 +50,7 @@ def ask(database, question, *arguments):
 
 
 def stalled(job):
-    return REGISTRY.get_sample_value("forewave_archive_stalled", {"job": job})
+    return REGISTRY.get_sample_value("forewave_archive_stalled", {"task": job})
 
 
 @contextmanager
