@@ -6,6 +6,7 @@ from typing import Annotated
 
 from fastapi import Depends, Request
 
+from ..bus.cluster import Cluster
 from ..bus.publisher import Publisher
 from ..database.connection import Database
 from ..monitoring.health import Health
@@ -21,6 +22,7 @@ class Portal:
     publisher: Publisher
     live: LiveView
     health: Health
+    cluster: Cluster | None = None  # for what is read only on demand
     required_services: tuple[str, ...] = ()  # for /readyz, beyond those that warn
 
     @cached_property

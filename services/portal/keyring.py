@@ -52,6 +52,16 @@ class Keyring:
         digest = accounts.digest_of(secret)
         if time.monotonic() > self._fresh_until or self._held(digest) is None:
             await self.sync()
+        return self._standing(digest)
+
+    def still_holds(self, secret: str) -> bool:
+        """For a stream, which must not wait: it asks for a fresh copy, and uses the last."""
+        if time.monotonic() > self._fresh_until:
+            self._fresh_until = time.monotonic() + FRESH_S
+            self.begin_sync()
+        return self._standing(accounts.digest_of(secret)) is not None
+
+    def _standing(self, digest: str) -> Credential | None:
         users, credential = self._known_users(), self._held(digest)
         if credential is None or (credential.expires_at or math.inf) <= time.time():
             return None

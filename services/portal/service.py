@@ -31,6 +31,7 @@ def run_portal(service: Service, required_services: Sequence[str] = ()) -> None:
         publisher=service.publisher,
         live=LiveView(declared("FOLLOWS"), sensor_feed(settings)),
         health=service.health,
+        cluster=service.cluster,
         required_services=tuple(required_services),
     )
     server = uvicorn.Server(

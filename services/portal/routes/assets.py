@@ -12,6 +12,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from ..access import PUBLIC, UNLIMITED
 from ..base_map.place_names import box_around, place_names
 from ..base_map.tiles import DEEPEST_ZOOM, Theme, tile
+from ..control_room.network import stations_now
 from ..dependencies import LiveDep, SettingsDep
 from ..static_files import file_response
 
@@ -32,13 +33,14 @@ async def base_map(settings: SettingsDep, live: LiveDep) -> dict[str, Any]:
     """The tiles, the region's bounds (south, west, north, east) and its place names."""
     own, tiles = settings.region.places, settings.portal.map
     points = [(place.latitude, place.longitude) for place in own]
-    points += [(s.newest.latitude, s.newest.longitude) for s in live.sensors(time.time())]
-    box = box_around(points)
+    stations = [(each.latitude, each.longitude) for each in stations_now(live, time.time())]
+    box = box_around(points + stations)
     credit = tiles.attribution if tiles.tile_url else BUILT_IN_CREDIT
     return {
         "tile_url": tiles.tile_url,
         "attribution": ", ".join(filter(None, (credit, "GeoNames"))),
         "bounds": box,
+        "network_bounds": box_around(stations),
         "places": await asyncio.wrap_future(_drawer.submit(place_names, own, box)),
     }
 

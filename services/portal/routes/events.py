@@ -1,25 +1,39 @@
 """The catalogue."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi.responses import FileResponse
 from pydantic import FiniteFloat
+from sqlalchemy import Connection, select, union_all
 
 from ...bus.json_form import iso_time, to_dict
+from ...bus.messages.alert import Alert
 from ...bus.messages.enums import LIVE_FEED, Status
-from ...bus.messages.report import Report, ReportState
+from ...bus.messages.report import OWN_SOURCE, Report, ReportState
 from ...database import catalogue
 from ...database.catalogue import EventKey
 from ...database.event_motions import motions_of
+from ...database.shaking_events import select_shaking_events
 from ...database.tables import EVENTS
 from ...settings.sensor_feed import sensor_feed
+from ...waveforms.event_folder import FILES, kept_folder
 from ..access import PUBLIC
+from ..control_room.forecast import forecast
 from ..dependencies import DatabaseDep, SettingsDep
 from ..parameters import PageDep, Time
 
 router = APIRouter(prefix="/api/v1/events", tags=["Events"], dependencies=[PUBLIC])
 
 Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Event:
+    key: EventKey
+    report: Report | None  # the newest; None if observed shaking alone raised it
+    summary: Json
 
 
 def _feed(
@@ -41,15 +55,19 @@ def _statuses(settings: SettingsDep, feed: Feed, status: Status | None = None) -
 Statuses = Annotated[set[str], Depends(_statuses)]
 
 
-def _newest_report(database: DatabaseDep, event_id: str, statuses: Statuses, feed: Feed) -> Report:
+def _event(database: DatabaseDep, event_id: str, statuses: Statuses, feed: Feed) -> Event:
     with database.transaction() as connection:
-        report = catalogue.find_event(connection, event_id, feed, statuses)
-    if report is None:
-        raise HTTPException(404, "There is no such event")
-    return report
+        if report := catalogue.find_event(connection, event_id, feed, statuses):
+            return Event(EventKey.of(report), report, to_dict(report))
+        shaken = select_shaking_events(feed, statuses).subquery()
+        found = select(shaken.c.status).where(shaken.c.event_id == event_id).order_by("status")
+        if status := connection.scalar(found):
+            key = EventKey(event_id, feed, status)
+            return Event(key, None, _shaking_summary(catalogue.alerts_of(connection, key)))
+    raise HTTPException(404, "There is no such event")
 
 
-NewestReport = Annotated[Report, Depends(_newest_report)]
+EventDep = Annotated[Event, Depends(_event)]
 
 
 @router.get("")
@@ -63,55 +81,126 @@ def events(
     min_magnitude: FiniteFloat | None = None,
     state: ReportState | None = None,
     duplicates: Annotated[bool, Query(description="Include those merged into another.")] = False,
+    alerted: Annotated[bool, Query(description="Add each one's `last_alert`, in brief.")] = False,
 ) -> list[Json]:
-    """Each event's newest report, the latest origin first."""
-    query = catalogue.select_events(feed, statuses)
-    if start is not None:
-        query = query.where(EVENTS.c.origin_time >= start)
-    if end is not None:
-        query = query.where(EVENTS.c.origin_time <= end)
-    if min_magnitude is not None:
-        query = query.where(EVENTS.c.magnitude >= min_magnitude)
-    if state is not None:
-        query = query.filter_by(state=state)
+    """Each event's newest report, the latest origin first.
+
+    One that observed shaking alone raised has the same fields, with a null magnitude and depth.
+    """
+    located = catalogue.select_events(feed, statuses).with_only_columns(
+        EVENTS.c.event_id, EVENTS.c.status, EVENTS.c.origin_time, EVENTS.c.state
+    )
     if not duplicates:
-        query = query.where(EVENTS.c.merged_into.is_(None))
-    query = query.order_by(EVENTS.c.origin_time.desc(), *EVENTS.primary_key)
+        located = located.where(EVENTS.c.merged_into.is_(None))
+    if min_magnitude is None:
+        listed = union_all(located, select_shaking_events(feed, statuses)).subquery()
+    else:
+        listed = located.where(EVENTS.c.magnitude >= min_magnitude).subquery()
+    query = select(listed.c.event_id, listed.c.status)
+    if start is not None:
+        query = query.where(listed.c.origin_time >= start)
+    if end is not None:
+        query = query.where(listed.c.origin_time <= end)
+    if state is not None:
+        query = query.where(listed.c.state == state)
+    query = query.order_by(listed.c.origin_time.desc(), listed.c.event_id, listed.c.status)
     with database.transaction() as connection:
-        reports = catalogue.newest_reports(connection, query.limit(page.fetch).offset(page.offset))
-        return page.of([to_dict(report) for report in reports])
+        rows = connection.execute(query.limit(page.fetch).offset(page.offset))
+        keys = page.of([EventKey(event_id, feed, status) for event_id, status in rows])
+        return _summaries(connection, keys, alerted)
 
 
 @router.get("/{event_id}")
-def event(newest: NewestReport) -> Json:
+def event(event: EventDep) -> Json:
     """The event's newest report."""
-    return to_dict(newest)
+    return event.summary
 
 
 @router.get("/{event_id}/reports")
-def reports(database: DatabaseDep, newest: NewestReport) -> list[Json]:
+def reports(database: DatabaseDep, event: EventDep) -> list[Json]:
     """Every report of the event, in order."""
     with database.transaction() as connection:
-        return list(map(to_dict, catalogue.reports_of(connection, EventKey.of(newest))))
+        return list(map(to_dict, catalogue.reports_of(connection, event.key)))
 
 
 @router.get("/{event_id}/shaking-reports")
-def shaking_reports(database: DatabaseDep, newest: NewestReport) -> list[Json]:
+def shaking_reports(database: DatabaseDep, event: EventDep) -> list[Json]:
     """The reports of observed shaking that stand behind the event's alerts, in order."""
     with database.transaction() as connection:
-        return list(map(to_dict, catalogue.shaking_reports_of(connection, EventKey.of(newest))))
+        return list(map(to_dict, catalogue.shaking_reports_of(connection, event.key)))
 
 
 @router.get("/{event_id}/alerts")
-def alerts(database: DatabaseDep, newest: NewestReport) -> list[Json]:
+def alerts(database: DatabaseDep, event: EventDep) -> list[Json]:
     """What was decided, in order. This is a record, and not a way to be warned."""
     with database.transaction() as connection:
-        return list(map(to_dict, catalogue.alerts_of(connection, EventKey.of(newest))))
+        return list(map(to_dict, catalogue.alerts_of(connection, event.key)))
 
 
 @router.get("/{event_id}/ground-motion")
-def ground_motion(database: DatabaseDep, newest: NewestReport) -> list[Json]:
+def ground_motion(database: DatabaseDep, event: EventDep) -> list[Json]:
     """What each sensor recorded, nearest first. Empty until 45 s after the origin."""
     with database.transaction() as connection:
-        rows = motions_of(connection, EventKey.of(newest))
+        rows = motions_of(connection, event.key)
     return [row | {"p_time": iso_time(row["p_time"])} for row in rows]
+
+
+@router.get("/{event_id}/forecast")
+def lead_times(database: DatabaseDep, settings: SettingsDep, event: EventDep) -> Json:
+    """The blind zone, each town's lead time, and intensity by distance, from the newest report."""
+    with database.transaction() as connection:
+        issued = catalogue.alerts_of(connection, event.key)
+    return forecast(settings.region, event.report, issued)
+
+
+@router.get("/{event_id}/files")
+def files(settings: SettingsDep, event: EventDep) -> list[Json]:
+    """What was cut from the archive: together, a folder that `forewave replay` reads."""
+    if event.report is None or event.key.feed != sensor_feed(settings):
+        return []
+    paths = [kept_folder(settings, event.report) / name for name in FILES]
+    return [{"name": path.name, "bytes": path.stat().st_size} for path in paths if path.is_file()]
+
+
+@router.get("/{event_id}/files/{name}", response_class=FileResponse)
+def file(settings: SettingsDep, event: EventDep, name: str) -> FileResponse:
+    if event.report is None or all(name != kept["name"] for kept in files(settings, event)):
+        raise HTTPException(404, "The event has no such file")
+    return FileResponse(kept_folder(settings, event.report) / name, filename=name)
+
+
+def _summaries(connection: Connection, keys: list[EventKey], alerted: bool) -> list[Json]:
+    newest = select(EVENTS.c.message).where(EVENTS.c.event_id.in_([key.event_id for key in keys]))
+    located = {EventKey.of(each): each for each in catalogue.newest_reports(connection, newest)}
+    summaries = []
+    for key in keys:
+        report = located.get(key)
+        issued = catalogue.alerts_of(connection, key) if alerted or not report else []
+        summaries.append(to_dict(report) if report else _shaking_summary(issued))
+        if alerted:
+            last = to_dict(issued[-1]) if issued else None
+            names = ("event_id", "level", "issued_at", "nearest_place")
+            summaries[-1]["last_alert"] = last and {name: last[name] for name in names}
+    return summaries
+
+
+def _shaking_summary(issued: list[Alert]) -> Json:
+    """Its place is that of the station that shook first, and its time when that began."""
+    last = issued[-1]
+    report = Report(
+        status=last.status,
+        feed=last.feed,
+        event_id=last.event_id,
+        sequence=last.sequence,
+        source=OWN_SOURCE,
+        issued_at=last.issued_at,
+        state="retracted" if any(alert.level == "cancel" for alert in issued) else "confirmed",
+        origin_time=last.origin_time,
+        latitude=last.latitude,
+        longitude=last.longitude,
+        depth_km=0,
+        magnitude=0,
+        station_count=last.station_count,
+        reason=last.reason,
+    )
+    return to_dict(report) | {"depth_km": None, "magnitude": None}

@@ -1,38 +1,36 @@
-"""Each sensor's health, now and in the past."""
+"""Each sensor's health, now and in the past; mutes; and what the network could warn of."""
 
 import time
 from contextlib import suppress
+from typing import Annotated, Any
 
-from fastapi import APIRouter, HTTPException
-from pydantic import BaseModel
+from fastapi import APIRouter, HTTPException, Query
+from pydantic import BaseModel, Field
 
+from ...alerting import orders
+from ...bus.json_form import to_dict
+from ...bus.messages.station_mute import STATION_MUTES
 from ...database.channels import channels_at
 from ...database.connection import DatabaseUnavailable
 from ...database.health_history import INTERVAL_S, Tally, tallies_of
-from ...stations.health import SensorHealth, SensorState
-from ..access import PUBLIC
-from ..dependencies import DatabaseDep, LiveDep
-from ..parameters import Time
+from ..access import OPERATORS, PUBLIC, VIEWERS, CallerDep
+from ..control_room.coverage import coverage
+from ..control_room.network import SensorNow, expected_sensors, sensors_now, stations_now
+from ..dependencies import DatabaseDep, LiveDep, PortalDep
+from ..parameters import Body, Time
+from ..publishing import publish_confirmed
+from ..rate_limits import limited
 
-router = APIRouter(prefix="/api/v1/stations", tags=["Stations"], dependencies=[PUBLIC])
+PUBLISHES = [STATION_MUTES]
+
+router = APIRouter(prefix="/api/v1", tags=["Stations"])
 
 LONGEST_HISTORY_S = 31 * 86400
 
 
-class SensorNow(BaseModel):
-    station: str
-    sensor: str
-    latitude: float
-    longitude: float
-    state: SensorState
-    faults: tuple[str, ...] = ()
-    last_heard_at: Time | None = None
-    completeness: float = 0.0
-    latency_s: float | None = None
-    clock_offset_s: float | None = None
-    noise_gal: float | None = None
-    pga_gal: float | None = None
-    intensity: float | None = None
+class MuteOrder(Body):
+    muted: bool
+    reason: str = Field(default="", description="Needed to mute.")
 
 
 class SensorInterval(BaseModel):
@@ -48,11 +46,14 @@ class SensorInterval(BaseModel):
     fault_seconds: dict[str, int] = {}
 
 
-@router.get("")
+@router.get("/stations", dependencies=[PUBLIC])
 def stations(live: LiveDep, database: DatabaseDep) -> list[SensorNow]:
-    """Every sensor that has ever sent data, and how it has done in the last minute."""
+    """Every sensor that is expected or heard, and how it has done in the last minute."""
     now = time.time()
-    sensors = [_now(health) for health in live.sensors(now)]
+    if expected := expected_sensors(live):
+        return sensors_now(live, expected, now)
+    # Ingest has not said which it expects, so take all that have ever sent data.
+    sensors = sensors_now(live, [], now)
     heard = {sensor.station for sensor in sensors}
     with suppress(DatabaseUnavailable), database.transaction() as connection:
         sensors += [
@@ -69,7 +70,45 @@ def stations(live: LiveDep, database: DatabaseDep) -> list[SensorNow]:
     return sorted(sensors, key=lambda sensor: (sensor.station, sensor.sensor))
 
 
-@router.get("/{station}/health")
+@router.get("/mutes", dependencies=[VIEWERS])
+async def mutes(live: LiveDep) -> list[dict[str, Any]]:
+    """The stations that an operator has muted."""
+    return [to_dict(order) for order in live.recent(STATION_MUTES) if order.muted]
+
+
+@router.put("/stations/{station}/mute", dependencies=[OPERATORS])
+async def mute(
+    station: str, given: MuteOrder, portal: PortalDep, caller: CallerDep
+) -> dict[str, Any]:
+    """A muted station is still archived, but can raise no event."""
+    known = {each.station for each in stations_now(portal.live, time.time())}
+    if station not in known | {order.station for order in portal.live.recent(STATION_MUTES)}:
+        raise HTTPException(404, "There is no such station")
+    order = orders.station_mute(station, given.muted, time.time(), caller.name, given.reason)
+    await publish_confirmed(portal.publisher, order)
+    detail = f"{station}: {order.reason}" if order.muted else station
+    caller.did("muted a station" if order.muted else "unmuted a station", detail)
+    return to_dict(order)
+
+
+@router.get("/coverage", dependencies=[VIEWERS, limited("coverage", 60)])
+def warning_times(
+    portal: PortalDep,
+    depth_km: Annotated[float, Query(ge=0, le=200)] = 15,
+    place: Annotated[str | None, Query(description="One of the region's towns.")] = None,
+) -> dict[str, Any]:
+    """For an earthquake in each cell of a grid, whose rows run from the north in Web Mercator:
+
+    `alert_after_s`, how soon today's stations could warn; `lost_s`, how much later that is than
+    with all of them; and `warning_s`, what the town would get. `missed` ranks the absent stations.
+    """
+    town = next((each for each in portal.settings.region.places if each.name == place), None)
+    if place is not None and town is None:
+        raise HTTPException(404, "The region has no such town")
+    return coverage(stations_now(portal.live, time.time()), portal.settings, depth_km, town)
+
+
+@router.get("/stations/{station}/health", dependencies=[PUBLIC])
 def health_history(
     database: DatabaseDep, station: str, start: Time | None = None, end: Time | None = None
 ) -> list[SensorInterval]:
@@ -88,26 +127,6 @@ def health_history(
         # An interval with no data is an outage only once it is over.
         if start_time in tallies or start_time + INTERVAL_S <= min(end, now)
     ]
-
-
-def _now(health: SensorHealth) -> SensorNow:
-    newest = health.newest
-    is_silent = health.state == "silent"
-    return SensorNow(
-        station=newest.station,
-        sensor=newest.sensor,
-        latitude=newest.latitude,
-        longitude=newest.longitude,
-        state=health.state,
-        faults=newest.faults,
-        last_heard_at=newest.issued_at,
-        completeness=health.completeness,
-        latency_s=health.latency_s,
-        clock_offset_s=health.clock_offset_s,
-        noise_gal=newest.noise_gal,
-        pga_gal=None if is_silent else newest.pga_gal,
-        intensity=None if is_silent else newest.intensity,
-    )
 
 
 def _interval(sensor: str, start_time: float, tally: Tally | None, now: float) -> SensorInterval:

@@ -1,0 +1,1 @@
+"""What the operators see: readiness, the network, and earthquakes as they unfold."""

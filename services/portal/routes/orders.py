@@ -1,0 +1,209 @@
+"""Drills, notices, cancels and the stop switch. None of them needs the database."""
+
+import time
+from typing import Annotated, Any
+
+from fastapi import APIRouter, HTTPException, Query
+from pydantic import BaseModel, Field
+
+from ...alerting import orders
+from ...alerting.gate import Gate, is_live
+from ...alerting.schedule import local_text, next_due, parse_local_time
+from ...bus.json_form import iso_time, to_dict
+from ...bus.messages.alert import ALERTS, Alert
+from ...bus.messages.control import CONTROLS, Control
+from ...bus.messages.notice import NOTICES, NoticeText
+from ...errors import InputError
+from ..access import OPERATORS, VIEWERS, CallerDep
+from ..control_room.earthquakes import is_own, threads_of
+from ..control_room.status import StopSwitch, stop_switch_of
+from ..dependencies import LiveDep, Portal, PortalDep
+from ..parameters import Body, PageDep, Time
+from ..publishing import publish_confirmed
+
+PUBLISHES = [ALERTS, CONTROLS, NOTICES]
+
+router = APIRouter(prefix="/api/v1", tags=["Orders"])
+
+Preview = Annotated[bool, Query(description="Check it and describe it, but do not send it.")]
+LocalTime = Annotated[
+    str | None,
+    Field(max_length=40, description="As 2027-03-01T11:00, in the region's zone. Unset: now."),
+]
+
+
+class Circle(Body):
+    latitude: float
+    longitude: float
+    radius_km: float
+
+
+class DrillOrder(Body):
+    area: Circle | None = Field(default=None, description="Unset: everywhere.")
+    local_time: LocalTime = None
+    monthly_at: str | None = Field(
+        default=None, max_length=10, description="HH:MM, on the first of each month."
+    )
+
+
+class Words(Body):
+    language: str = Field(max_length=10)
+    title: str
+    body: str
+
+
+class NoticeOrder(Body):
+    texts: list[Words] = Field(description="One for each language.")
+    local_time: LocalTime = None
+
+
+class CancelOrder(Body):
+    event_id: str = Field(max_length=300)
+    reason: str
+
+
+class SwitchOrder(Body):
+    active: bool = Field(description="True stops all public alerts.")
+    reason: str = Field(default="", description="Needed to stop.")
+
+
+class Receipt(BaseModel):
+    sent: bool
+    id: str
+    due_at: Time | None = None
+    when: str = Field(description="In words, in the region's time zone.")
+
+
+@router.post("/drills", dependencies=[OPERATORS], status_code=202)
+async def order_drill(
+    given: DrillOrder, portal: PortalDep, caller: CallerDep, preview: Preview = False
+) -> Receipt:
+    """Hold a drill on sirens and phones: now, at a time, or each month."""
+    region, now = portal.settings.region, time.time()
+    area = orders.Area(**given.area.model_dump()) if given.area else None
+    order: Alert | Control
+    if given.monthly_at is not None and given.local_time is not None:
+        raise InputError("give local_time or monthly_at, not both")
+    if given.monthly_at is not None:
+        order = orders.monthly_drill(given.monthly_at, now, caller.name, area)
+    elif given.local_time is not None:
+        due_at = parse_local_time(given.local_time, region.time_zone)
+        order = orders.scheduled_drill(due_at, now, caller.name, area)
+    else:
+        order = orders.drill(now, caller.name, area, region.places)
+        gate = Gate(portal.settings.delivery)
+        for message in (*portal.live.recent(CONTROLS), *portal.live.recent(ALERTS)):
+            gate.learn(message)
+        if reason := gate.why_stopped(order, now):
+            raise HTTPException(409, f"No drill can go out: {reason}")
+    receipt = await _send(portal, order, preview)
+    if receipt.sent:
+        where = "everywhere"
+        if area:
+            where = f"within {area.radius_km:g} km of {area.latitude:g}, {area.longitude:g}"
+        caller.did("ordered a drill", f"{receipt.id}, {receipt.when}, {where}")
+    return receipt
+
+
+@router.post("/notices", dependencies=[OPERATORS], status_code=202)
+async def order_notice(
+    given: NoticeOrder, portal: PortalDep, caller: CallerDep, preview: Preview = False
+) -> Receipt:
+    """Send a quiet message to every phone: now, or at a time."""
+    texts, now = [NoticeText(**words.model_dump()) for words in given.texts], time.time()
+    if given.local_time is None:
+        receipt = await _send(portal, orders.notice(texts, now, caller.name), preview)
+    else:
+        due_at = parse_local_time(given.local_time, portal.settings.region.time_zone)
+        order = orders.scheduled_notice(texts, due_at, now, caller.name)
+        receipt = await _send(portal, order, preview)
+    if receipt.sent:
+        caller.did("ordered a notice", f"{receipt.id}, {receipt.when}: {texts[0].title}")
+    return receipt
+
+
+@router.get("/notices", dependencies=[VIEWERS])
+async def notices(live: LiveDep, page: PageDep) -> list[dict[str, Any]]:
+    """Those of the last 30 days, newest first."""
+    sent = [notice for notice in reversed(live.recent(NOTICES)) if is_live(notice)]
+    return page.of([to_dict(notice) for notice in sent[page.offset :][: page.fetch]])
+
+
+@router.get("/schedule", dependencies=[VIEWERS])
+async def schedule(portal: PortalDep) -> list[dict[str, Any]]:
+    """The drills and notices that are still to come, the next first."""
+    return [to_dict(control) | {"next_at": iso_time(at)} for at, control in _scheduled(portal)]
+
+
+@router.delete("/schedule/{control_id}", dependencies=[OPERATORS], status_code=204)
+async def withdraw(control_id: str, portal: PortalDep, caller: CallerDep) -> None:
+    control = next((c for _, c in _scheduled(portal) if c.control_id == control_id), None)
+    if control is None:
+        raise HTTPException(404, "Nothing of that id is scheduled")
+    await publish_confirmed(portal.publisher, orders.withdrawn(control, time.time(), caller.name))
+    caller.did("withdrew a scheduled order", control_id)
+
+
+@router.get("/alerts/standing", dependencies=[VIEWERS])
+async def standing_alerts(portal: PortalDep, page: PageDep) -> list[dict[str, Any]]:
+    """The last public alert of each event or drill that can still be cancelled, newest first."""
+    last = [thread[-1] for thread in threads_of(_remembered(portal), portal.settings)]
+    standing = [alert for alert in last if alert.level in ("notification", "warning")]
+    standing.sort(key=lambda alert: -alert.issued_at)
+    return page.of([to_dict(alert) for alert in standing[page.offset :][: page.fetch]])
+
+
+@router.post("/cancellations", dependencies=[OPERATORS], status_code=202)
+async def cancel(given: CancelOrder, portal: PortalDep, caller: CallerDep) -> Receipt:
+    """Silence the sirens, and send the regret message to everyone who was alerted."""
+    order = orders.cancel(
+        given.event_id,
+        _remembered(portal),
+        time.time(),
+        caller.name,
+        given.reason,
+        counts=lambda alert: is_own(alert, portal.settings),
+    )
+    receipt = await _send(portal, order)
+    caller.did("cancelled an alert", f"{given.event_id}: {given.reason}")
+    return receipt
+
+
+@router.get("/stop-switch", dependencies=[VIEWERS])
+async def stop_switch(live: LiveDep) -> StopSwitch:
+    return stop_switch_of(live)
+
+
+@router.put("/stop-switch", dependencies=[OPERATORS])
+async def throw_stop_switch(given: SwitchOrder, portal: PortalDep, caller: CallerDep) -> StopSwitch:
+    """Cancels, notices and the team's alerts go out regardless."""
+    reason = given.reason if given.active else given.reason.strip() or "resumed"
+    order = orders.stop_switch(given.active, time.time(), caller.name, reason)
+    await publish_confirmed(portal.publisher, order)
+    caller.did("stopped public alerts" if given.active else "resumed public alerts", order.reason)
+    return StopSwitch.model_validate(order, from_attributes=True)
+
+
+def _remembered(portal: Portal) -> list[Alert]:
+    """The dispatcher could not say who was told of an older one."""
+    oldest = time.time() - portal.settings.delivery.memory_hours * 3600
+    return [alert for alert in portal.live.recent(ALERTS) if alert.issued_at >= oldest]
+
+
+def _scheduled(portal: Portal) -> list[tuple[float, Control]]:
+    now, zone = time.time(), portal.settings.region.time_zone
+    due = [(next_due(control, now, zone), control) for control in portal.live.recent(CONTROLS)]
+    return sorted(((at, c) for at, c in due if at is not None), key=lambda pair: pair[0])
+
+
+async def _send(portal: Portal, order: Any, preview: bool = False) -> Receipt:
+    if not preview:
+        await publish_confirmed(portal.publisher, order)
+    if not isinstance(order, Control):
+        name = order.event_id if isinstance(order, Alert) else order.notice_id
+        return Receipt(sent=not preview, id=name, when="now")
+    zone = portal.settings.region.time_zone
+    due_at = next_due(order, order.changed_at, zone) or order.changed_at
+    when = local_text(due_at, zone)
+    when += ", and on the first of each month after" if order.monthly_at else ""
+    return Receipt(sent=not preview, id=order.control_id, due_at=due_at, when=when)
