@@ -2,7 +2,8 @@
 
 import logging
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from confluent_kafka import KafkaError, KafkaException, Message, Producer
@@ -11,11 +12,24 @@ from ..monitoring import metrics
 from ..monitoring.logs import Throttle
 from .client_settings import DELIVERY_TIMEOUT_S, producer_properties
 from .cluster import REQUEST_TIMEOUT_S, Cluster
+from .codec import Codec
 from .topic import Topic, topic_of
 
 log = logging.getLogger(__name__)
 
 ANY_PARTITION = -1
+
+
+@dataclass(frozen=True, slots=True)
+class _Route:
+    topic: Topic[Any]
+    name: str
+    partition: int
+    codec: Codec[Any]
+    on_delivery: Callable[[KafkaError | None, Message], None]
+
+
+Encoded = tuple[_Route, bytes, bytes]  # with the value and the key
 
 
 class Publisher:
@@ -37,6 +51,7 @@ class Publisher:
         properties = producer_properties(cluster.settings, keep_s, buffer_mb)
         self._producer = cluster.client(Producer, properties)
         self._throttle = Throttle()
+        self._routes: dict[type, _Route] = {}
         self.lost = 0
         self.last_delivery = -float("inf")  # on the monotonic clock
         self.prepare(topics)
@@ -50,25 +65,28 @@ class Publisher:
 
     def publish(self, message: Any) -> bool:
         """Queue a message. False if the buffer is full, and the message therefore lost."""
-        topic: Topic[Any] = topic_of(message.__class__)
-        value = self._cluster.codec(topic).encode(message)
-        # The embedded broker gives every topic four partitions, whatever it asks for.
-        partition = 0 if topic.partitions == 1 else ANY_PARTITION
-        name = self._cluster.name_of(topic)
+        return self.send([self.encode(message)])
+
+    def encode(self, message: Any) -> Encoded:
+        route = self._routes.get(message.__class__) or self._route(message.__class__)
+        return route, route.codec.encode(message), route.topic.key(message)
+
+    def send(self, messages: Iterable[Encoded]) -> bool:
+        """Queue them so closely that they share requests. False if any is lost."""
         self._producer.poll(0)
-        try:
-            self._producer.produce(
-                name, value, topic.key(message), partition, on_delivery=self._delivered
-            )
-        except BufferError:
-            self._lose(name, "the buffer is full")
-            return False
-        except KafkaException as error:
-            if error.args[0].fatal() or error.args[0].code() == KafkaError._FATAL:
-                raise
-            self._lose(name, error.args[0].str())
-            return False
-        return True
+        produce, all_queued = self._producer.produce, True
+        for route, value, key in messages:
+            try:
+                produce(route.name, value, key, route.partition, route.on_delivery)
+            except BufferError:
+                self._lose(route.name, "the buffer is full")
+                all_queued = False
+            except KafkaException as error:
+                if error.args[0].fatal() or error.args[0].code() == KafkaError._FATAL:
+                    raise
+                self._lose(route.name, error.args[0].str())
+                all_queued = False
+        return all_queued
 
     def flush(self, timeout_s: float = 10.0) -> bool:
         """Wait until nothing is queued. False if something still is."""
@@ -94,13 +112,21 @@ class Publisher:
     def _learn_leaders(self, name: str) -> None:
         self._cluster.retry(lambda: self._producer.list_topics(name, timeout=REQUEST_TIMEOUT_S))
 
-    def _delivered(self, error: KafkaError | None, record: Message) -> None:
-        name = record.topic() or ""
-        if error is None:
-            self.last_delivery = time.monotonic()
-            metrics.PRODUCED.labels(self._unprefixed(name)).inc()
-        else:
-            self._lose(name, error.str())
+    def _route(self, message_type: type) -> _Route:
+        topic: Topic[Any] = topic_of(message_type)
+        name, produced = self._cluster.name_of(topic), metrics.PRODUCED.labels(topic.name)
+
+        def on_delivery(error: KafkaError | None, _: Message) -> None:
+            if error is None:
+                self.last_delivery = time.monotonic()
+                produced.inc()
+            else:
+                self._lose(name, error.str())
+
+        # The embedded broker gives every topic four partitions, whatever it asks for.
+        partition = 0 if topic.partitions == 1 else ANY_PARTITION
+        route = _Route(topic, name, partition, self._cluster.codec(topic), on_delivery)
+        return self._routes.setdefault(message_type, route)
 
     def _lose(self, name: str, reason: str) -> None:
         self.lost += 1

@@ -58,6 +58,7 @@ class Decoder:
         }
         self._feeds = feeds
         self._set_aside = set_aside
+        self._timed = 0.0
         self.count = 0
         self.lag_s = 0.0
 
@@ -79,7 +80,8 @@ class Decoder:
         # The canary must not pass for data from sensors.
         if not seen_before and not (feed and feed.startswith(CANARY_FEED_PREFIX)):
             self.count += 1
-            self.lag_s = max(0.0, time.time() - sent_at)
             consumed.inc()
-            transit.observe(self.lag_s)
+            if sent_at != self._timed:  # one of those sent in a millisecond stands for them all
+                self._timed, self.lag_s = sent_at, max(0.0, time.time() - sent_at)
+                transit.observe(self.lag_s)
         return received

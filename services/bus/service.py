@@ -1,5 +1,6 @@
 """What every running service has: signals, health checks, heartbeats and dead letters."""
 
+import gc
 import logging
 import os
 import signal
@@ -76,6 +77,10 @@ class Service:
 
     def started(self) -> None:
         """Say that start-up is over: all readers and checks are in place."""
+        # A full collection over the libraries' objects would stall a warning for 0.1 s, and
+        # at the usual threshold each batch of messages would set off several small ones.
+        gc.freeze()
+        gc.set_threshold(10_000)
         self._started.set()
 
     def reader(

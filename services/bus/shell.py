@@ -10,6 +10,7 @@ from typing import Any
 from ..monitoring import metrics
 from ..monitoring.logs import Throttle
 from ..settings.model import Settings
+from .publisher import Encoded
 from .received import Received
 from .service import Service
 from .stage import Stage
@@ -19,6 +20,7 @@ log = logging.getLogger(__name__)
 
 COMMIT_EVERY_S = 1.0
 HISTORY_STEP_S = 0.1
+SENT_TOGETHER = 200  # a few milliseconds of a picker's work
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class StageRunner:
         self._wiring = wiring
         self._stage = wiring.make_stage(service.settings, service.lane)
         self._used = False
+        self._unsent: list[Encoded] = []
         self._throttle = Throttle()
 
     def restart(self, history: Sequence[Received], partitions: int) -> None:
@@ -58,23 +61,34 @@ class StageRunner:
         began = time.perf_counter()
         for received in batch:
             try:
-                self._publish(self._stage.handle(received.message), received.seen_before)
+                if made := self._stage.handle(received.message):
+                    self._queue(made, received.seen_before)
             except Exception as error:
                 self._report("handle")
                 if not received.seen_before:
                     self._service.set_aside(received, repr(error))
         try:
-            self._publish(self._stage.settle(), bool(batch) and all(r.seen_before for r in batch))
+            self._send()
+            self._queue(self._stage.settle(), bool(batch) and all(r.seen_before for r in batch))
+            self._send()
         except Exception:
             self._report("settle")
         metrics.BATCH.observe(time.perf_counter() - began)
 
-    def _publish(self, messages: Sequence[Any], silent: bool) -> None:
+    def _queue(self, messages: Sequence[Any], silent: bool) -> None:
         for message in () if silent else messages:
             try:
-                self._service.publish(message)
+                self._unsent.append(self._service.publisher.encode(message))
             except (TypeError, ValueError, OverflowError):
                 self._report("encode")
+        if len(self._unsent) >= SENT_TOGETHER:
+            self._send()
+
+    def _send(self) -> None:
+        if self._unsent:
+            unsent, self._unsent = self._unsent, []
+            self._service.produced += len(unsent)
+            self._service.publisher.send(unsent)
 
     def _report(self, step: str) -> None:
         metrics.STAGE_ERRORS.labels(step).inc()

@@ -1,7 +1,6 @@
 """The ingest service: live sensors, or files, onto `raw-packets`."""
 
 import asyncio
-import gc
 import logging
 import math
 import threading
@@ -24,6 +23,7 @@ from ..processes.open_files import allow_open_files
 from . import metrics
 from .files import Recording, cut_packets
 from .intake import Intake
+from .outbox import Outbox
 from .sources import Sources
 from .station_file import StationFile, roll_of
 
@@ -45,10 +45,11 @@ def run_live(service: Service, station_file: StationFile) -> None:
         service.cluster.codec(topic)  # may ask a schema registry, which no packet should wait for
     # Packets wait in this publisher as they are, `received_at` and all, while Kafka is away.
     with Publisher(service.cluster, keep_s=limits.buffer_s, buffer_mb=limits.buffer_mb) as out:
+        outbox = Outbox(out)
 
         def publish(message: RawPacket | UnknownSensor) -> None:
             service.produced += 1
-            out.publish(message)
+            outbox.add(message)
 
         intake = Intake(service.settings, station_file.stations, publish)
         if limits.status != "actual":
@@ -60,12 +61,11 @@ def run_live(service: Service, station_file: StationFile) -> None:
             following.add_done_callback(lambda _: service.stop.set())
             try:
                 mutes_read.wait(_MUTES_AWAITED_S)
-                # A full collection over the libraries' objects would stall every sensor.
-                gc.freeze()
                 asyncio.run(_serve(service, station_file, intake, out))
             finally:
                 service.stop.set()
                 intake.release()
+                outbox.flush()
             following.result()
 
 
