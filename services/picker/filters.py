@@ -71,17 +71,26 @@ def start_state(state: Floats, counts: NDArray[np.number]) -> None:
     state[_BIN] = -1
 
 
+Delays = tuple[float, float]
+Coefficients = tuple[float, float, float, float, float]
+
+
 @njit(inline="always")
-def _filter(x: float, rows: Floats, row: int, state: Floats, slot: int) -> float:
-    y: float = rows[row, 0] * x + state[2 * slot]
-    state[2 * slot] = rows[row, 1] * x - rows[row, 3] * y + state[2 * slot + 1]
-    state[2 * slot + 1] = rows[row, 2] * x - rows[row, 4] * y
-    return y
+def _filter(x: float, coefficients: Coefficients, delays: Delays) -> tuple[float, Delays]:
+    b0, b1, b2, a1, a2 = coefficients
+    y = b0 * x + delays[0]
+    return y, (b1 * x - a1 * y + delays[1], b2 * x - a2 * y)
 
 
-@njit(cache=True)
+@njit(inline="always")
+def _row(rows: Floats, row: int) -> Coefficients:
+    return rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3], rows[row, 4]
+
+
+@njit(cache=True, error_model="numpy")
 def filter_block(
-    counts: NDArray[np.number],
+    samples: bytes,
+    whole_counts: bool,
     cgs_per_count: float,
     measures_velocity: bool,
     clip_counts: float,
@@ -94,66 +103,105 @@ def filter_block(
     history: NDArray[np.float32],
     position: int,
 ) -> int:
-    """Filter one block, and say what it was like.
+    """Filter one block of int32 or float32 counts, and say what it was like.
 
     Raises `peaks`, writes the S band's energy into the ring `energy_bins` by time, and writes
     each sample into the ring `history` from `position`, unless that ring is empty.
     """
-    kind = _inspect(counts, state[_OFFSET], clip_counts)
+    if whole_counts:
+        counts = np.frombuffer(samples, np.int32).astype(np.float64)
+    else:
+        counts = np.frombuffer(samples, np.float32).astype(np.float64)
+    offset = state[_OFFSET]
+    kind = _inspect(counts, offset, clip_counts)
     if kind == NOT_FINITE:
         return kind
+
+    # All state is in locals while the loop runs: in arrays it would take three times as long.
+    high, short_high = _row(rows, _HIGH), _row(rows, _SHORT_HIGH)
+    low_edge, high_edge = _row(rows, _BAND_LOW_EDGE), _row(rows, _BAND_HIGH_EDGE)
+    s_edge, swing = _row(rows, _S_BAND), _row(rows, _PENDULUM)
+    z0, z1, z2 = (state[0], state[1]), (state[2], state[3]), (state[4], state[5])
+    z3, z4, z5 = (state[6], state[7]), (state[8], state[9]), (state[10], state[11])
+    z6, z7 = (state[12], state[13]), (state[14], state[15])
+    last_a, sum_a, last_v, sum_v = state[_LAST_A], state[_SUM_A], state[_LAST_V], state[_SUM_V]
+    last_bin, bin_sum, bin_count = int(state[_BIN]), state[_BIN_SUM], state[_BIN_COUNT]
+    peak_a, peak_v = peaks[PEAK_GAL], peaks[PEAK_CM_S]
+    peak_pendulum, peak_short = peaks[PEAK_PENDULUM_CM], peaks[PEAK_SHORT_CM]
     half_step_s = 0.5 / rate_hz
     ring = history.shape[1]
-    for i in range(counts.size):
-        raw = (counts[i] - state[_OFFSET]) * cgs_per_count
-        if measures_velocity:
-            v = _filter(raw, rows, _HIGH, state, 0)
-            raw = a = (v - state[_LAST_V]) * rate_hz
-        else:
-            a = _filter(raw, rows, _HIGH, state, 0)
-            state[_SUM_A] += (a + state[_LAST_A]) * half_step_s
-            v = _filter(state[_SUM_A], rows, _HIGH, state, 1)
-        state[_SUM_V] += (v + state[_LAST_V]) * half_step_s
-        state[_LAST_A], state[_LAST_V] = a, v
-        d = _filter(state[_SUM_V], rows, _HIGH, state, 2)
-        short_d = _filter(d, rows, _SHORT_HIGH, state, 3)
-        band = _filter(a, rows, _BAND_LOW_EDGE, state, 4)
-        s_band = _filter(band, rows, _S_BAND, state, 5)
-        pendulum = _filter(a, rows, _PENDULUM, state, 6)
 
-        peaks[PEAK_GAL] = max(peaks[PEAK_GAL], abs(a))
-        peaks[PEAK_CM_S] = max(peaks[PEAK_CM_S], abs(v))
-        peaks[PEAK_PENDULUM_CM] = max(peaks[PEAK_PENDULUM_CM], abs(pendulum))
-        peaks[PEAK_SHORT_CM] = max(peaks[PEAK_SHORT_CM], abs(short_d))
+    for i in range(counts.size):
+        raw = (counts[i] - offset) * cgs_per_count
+        if measures_velocity:
+            v, z0 = _filter(raw, high, z0)
+            raw = a = (v - last_v) * rate_hz
+        else:
+            a, z0 = _filter(raw, high, z0)
+            sum_a += (a + last_a) * half_step_s
+            v, z1 = _filter(sum_a, high, z1)
+        sum_v += (v + last_v) * half_step_s
+        last_a, last_v = a, v
+        d, z2 = _filter(sum_v, high, z2)
+        short_d, z3 = _filter(d, short_high, z3)
+        band, z4 = _filter(a, low_edge, z4)
+        s_band, z5 = _filter(band, s_edge, z5)
+        pendulum, z6 = _filter(a, swing, z6)
+
+        peak_a, peak_v = _larger(peak_a, abs(a)), _larger(peak_v, abs(v))
+        peak_pendulum = _larger(peak_pendulum, abs(pendulum))
+        peak_short = _larger(peak_short, abs(short_d))
 
         energy_bin = math.floor((start_time + (2 * i + 0.01) * half_step_s) * ENERGY_BINS_PER_S)
-        if energy_bin != state[_BIN]:
-            state[_BIN], state[_BIN_SUM], state[_BIN_COUNT] = energy_bin, 0.0, 0.0
-        state[_BIN_SUM] += s_band * s_band
-        state[_BIN_COUNT] += 1
-        # The next bin too, since a slow sensor may have no sample in it.
-        energy = state[_BIN_SUM] / state[_BIN_COUNT]
-        energy_bins[energy_bin & (energy_bins.size - 1)] = energy
-        energy_bins[(energy_bin + 1) & (energy_bins.size - 1)] = energy
+        if energy_bin != last_bin:
+            if i:
+                _write_energy(energy_bins, last_bin, bin_sum / bin_count)
+            last_bin, bin_sum, bin_count = energy_bin, 0.0, 0.0
+        bin_sum += s_band * s_band
+        bin_count += 1
 
         if ring:
-            at = (position + i) & (ring - 1)
+            at = np.uintp((position + i) & (ring - 1))
             history[RAW, at] = raw
-            history[BAND, at] = _filter(band, rows, _BAND_HIGH_EDGE, state, 7)
+            history[BAND, at], z7 = _filter(band, high_edge, z7)
             history[ACCELERATION, at] = a
             history[VELOCITY, at] = v
             history[DISPLACEMENT, at] = d
             history[SHORT_DISPLACEMENT, at] = short_d
+
+    _write_energy(energy_bins, last_bin, bin_sum / bin_count)
+    for slot, delays in enumerate((z0, z1, z2, z3, z4, z5, z6, z7)):
+        state[2 * slot], state[2 * slot + 1] = delays
+    state[_LAST_A], state[_SUM_A], state[_LAST_V], state[_SUM_V] = last_a, sum_a, last_v, sum_v
+    state[_BIN], state[_BIN_SUM], state[_BIN_COUNT] = last_bin, bin_sum, bin_count
+    peaks[PEAK_GAL], peaks[PEAK_CM_S] = peak_a, peak_v
+    peaks[PEAK_PENDULUM_CM], peaks[PEAK_SHORT_CM] = peak_pendulum, peak_short
     return kind
 
 
+@njit(inline="always")
+def _larger(one: float, other: float) -> float:
+    """One instruction, where `max` takes several to allow for NaN."""
+    return other if other > one else one
+
+
+@njit(inline="always")
+def _write_energy(energy_bins: NDArray[np.float32], energy_bin: int, energy: float) -> None:
+    """The next bin too, since a slow sensor may have no sample in it."""
+    energy_bins[energy_bin & (energy_bins.size - 1)] = energy
+    energy_bins[(energy_bin + 1) & (energy_bins.size - 1)] = energy
+
+
 @njit(cache=True)
-def _inspect(counts: NDArray[np.number], offset: float, clip_counts: float) -> int:
-    low = high = float(counts[0])
-    for value in counts:
-        if not abs(float(value)) < 1e15:
-            return NOT_FINITE
-        low, high = min(low, float(value)), max(high, float(value))
+def _inspect(counts: Floats, offset: float, clip_counts: float) -> int:
+    low = high = counts[0]
+    total = 0.0
+    for i in range(counts.size):
+        low = counts[i] if counts[i] < low else low
+        high = _larger(high, counts[i])
+        total += counts[i]
+    if math.isnan(total) or not _larger(high, -low) < 1e15:
+        return NOT_FINITE
     if low == high and counts.size >= 10:
         return FLAT
     if max(high, -low) >= clip_counts:

@@ -12,11 +12,11 @@ from ..bus.stage import PerFeed, Stage
 from ..settings.model import Settings
 from ..settings.picker import PickerSettings
 from .sensor import Sensor
+from .stream import SAMPLE_BYTES
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 15.0, 1000.0
 MOST_AHEAD_S = 60.0  # data dated further ahead of their arrival must move no mark
 FORGET_AFTER_S = 3600.0
-_SAMPLE_BYTES = 4
 
 
 class Picker:
@@ -48,7 +48,7 @@ class Picker:
                 sensor.add_horizontal(block, packet)
         if vertical is None:
             return []
-        if len(vertical.samples) <= 1.5 * _SAMPLE_BYTES * vertical.sample_rate_hz:
+        if len(vertical.samples) <= 1.5 * SAMPLE_BYTES * vertical.sample_rate_hz:
             return sensor.add_vertical(vertical, packet)
         return [m for second in _seconds(vertical) for m in sensor.add_vertical(second, packet)]
 
@@ -66,7 +66,7 @@ def _check(block: ChannelBlock, packet: RawPacket) -> None:
         problem = f"a sample rate of {block.sample_rate_hz} Hz"
     elif not 1e-6 < abs(block.counts_per_unit) < 1e18:
         problem = f"a gain of {block.counts_per_unit}"
-    elif len(block.samples) % _SAMPLE_BYTES:
+    elif len(block.samples) % SAMPLE_BYTES:
         problem = "a broken sample"
     elif block.start_time > packet.received_at + MOST_AHEAD_S:
         problem = "a date in the future"
@@ -78,11 +78,11 @@ def _check(block: ChannelBlock, packet: RawPacket) -> None:
 def _seconds(block: ChannelBlock) -> Iterator[ChannelBlock]:
     """A long record in pieces, since the history holds only a few seconds."""
     count = round(block.sample_rate_hz)
-    for first in range(0, len(block.samples) // _SAMPLE_BYTES, count):
+    for first in range(0, len(block.samples) // SAMPLE_BYTES, count):
         yield replace(
             block,
             start_time=block.start_time + first / block.sample_rate_hz,
-            samples=block.samples[first * _SAMPLE_BYTES : (first + count) * _SAMPLE_BYTES],
+            samples=block.samples[first * SAMPLE_BYTES : (first + count) * SAMPLE_BYTES],
         )
 
 

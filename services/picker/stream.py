@@ -14,7 +14,7 @@ JITTER_S = 0.35  # cheap sensors stamp packets this loosely; a step within it is
 CLOCK_RESET_S = 10.0  # data older than this that keep coming mean that the clock was set back
 VELOCITY_CLIP_COUNTS = 0.8 * 2**23  # a 24-bit digitiser is no longer linear above this
 
-_SAMPLE_TYPES = {"int32": np.dtype("<i4"), "float32": np.dtype("<f4")}
+SAMPLE_BYTES = 4
 
 
 class Stream:
@@ -46,22 +46,23 @@ class Stream:
 
     def add(self, block: ChannelBlock, packet: RawPacket) -> bool:
         """Filter whatever is new in the block. False when nothing is."""
-        counts = np.frombuffer(block.samples, _SAMPLE_TYPES[block.encoding])
-        rate_hz, start_time = block.sample_rate_hz, block.start_time
+        samples, rate_hz, start_time = block.samples, block.sample_rate_hz, block.start_time
+        added = len(samples) // SAMPLE_BYTES
         step_s = start_time - self.end_time
         if step_s < -JITTER_S and not self._clock_was_set_back(step_s, packet.received_at):
             seen = round(-step_s * rate_hz)
-            counts, start_time, step_s = counts[seen:], start_time + seen / rate_hz, 0.0
-        elif start_time + counts.size / rate_hz <= self.end_time + 0.5 / rate_hz and step_s > -1:
+            samples, added = samples[seen * SAMPLE_BYTES :], added - seen
+            start_time, step_s = start_time + seen / rate_hz, 0.0
+        elif start_time + added / rate_hz <= self.end_time + 0.5 / rate_hz and step_s > -1:
             return False
-        if not counts.size:
+        if added <= 0:
             return False
         if (
-            abs(step_s) > JITTER_S
-            or abs(rate_hz - self.rate_hz) > 0.05 * rate_hz
+            not -JITTER_S <= step_s <= JITTER_S
+            or (rate_hz != self.rate_hz and abs(rate_hz - self.rate_hz) > 0.05 * rate_hz)
             or block.counts_per_unit != self._counts_per_unit
         ):
-            self._restart(block, counts)
+            self._restart(block, np.frombuffer(samples, block.encoding))
 
         measures_velocity = packet.quantity == "velocity"
         if packet.full_scale_counts:
@@ -69,7 +70,8 @@ class Stream:
         else:
             clip_counts = VELOCITY_CLIP_COUNTS if measures_velocity else math.inf
         self.kind = filters.filter_block(
-            counts,
+            samples,
+            block.encoding == "int32",
             self.cgs_per_count,
             measures_velocity,
             clip_counts,
@@ -86,9 +88,9 @@ class Stream:
             self.interrupt()
             return False
         self.rate_hz = rate_hz
-        self.added = counts.size
-        self.count += counts.size
-        self.end_time = start_time + counts.size / rate_hz
+        self.added = added
+        self.count += added
+        self.end_time = start_time + added / rate_hz
         self._refused_since = math.inf
         return True
 
