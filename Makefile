@@ -6,7 +6,7 @@ WORKERS ?= auto
 # Without bytecode, each of the many processes would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help install demo test lint kafka lock freeze-schemas
+.PHONY: help install demo test bench lint kafka lock freeze-schemas
 
 help:  ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
@@ -18,6 +18,9 @@ demo: .venv/installed  ## Play a simulated earthquake through the whole chain
 
 test: .venv/installed-dev .venv/kernels  ## Run the tests; ARGS="tests/bus -x" chooses some
 	$(BIN)/pytest -n $(WORKERS) $(ARGS)
+
+bench: .venv/installed-dev  ## Measure speed beside baselines; ARGS="latency direct" chooses some
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: .venv/installed-dev  ## Check style, types and which package imports which
 	$(BIN)/ruff check

@@ -1,22 +1,22 @@
 """How much of one core the archiver needs for a large network, and whether its memory grows.
 
-Run: python benchmarks/archiver.py [STATIONS]
-
-Simulated noise, three channels at 100 Hz. Kafka is left out. It fails if the archiver could not
-keep up, or if the second half of the run takes much more memory than the first.
+Simulated noise, three channels at 100 Hz. Kafka is left out.
 """
 
-import resource
-import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import psutil
 
 from forewave.archiver.recorders import WaveformRecorder
 from forewave.bus.messages.raw_packet import ChannelBlock, RawPacket
 from forewave.settings.archive import ArchiveSettings
+
+from .rig import Rig
+from .table import Row, ratio_row
 
 SECONDS, WRITE_EVERY_S = 100, 5
 START_TIME = 1_700_000_000.0
@@ -50,7 +50,8 @@ def packet(station: int, second: int, samples: bytes) -> RawPacket:
     )
 
 
-def main(stations: int) -> bool:
+def run(rig: Rig) -> Iterator[Row]:
+    stations = 10 if rig.quick else 2000
     chance, busy_s, peaks = np.random.default_rng(0), 0.0, []
     with tempfile.TemporaryDirectory() as folder:
         recorder = WaveformRecorder(ArchiveSettings(data_dir=Path(folder)), "benchmark")
@@ -63,14 +64,12 @@ def main(stations: int) -> bool:
             if (second + 1) % WRITE_EVERY_S == 0:
                 recorder.write()
             busy_s += time.process_time() - began
-            peaks.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+            peaks.append(psutil.Process().memory_info().rss / 1e6)
         size = sum(path.stat().st_size for path in Path(folder).glob("archive/*/*/*/*/*"))
-    load, growth = busy_s / SECONDS, peaks[-1] / peaks[SECONDS // 2]
-    print(f"{stations} stations: {load:.2f} s of processor for each second of data")
-    print(f"peak memory at the end over that at half time: {growth:.2f}")
-    print(f"bytes a sample on disk: {size / (stations * 300 * SECONDS):.2f}")
-    return load < 1 and growth < 1.1
-
-
-if __name__ == "__main__":
-    sys.exit(not main(int(sys.argv[1]) if sys.argv[1:] else 2000))
+    load, sample_bytes = busy_s / SECONDS, size / (stations * 300 * SECONDS)
+    measure = f"CPU of the archiver for {stations:,} stations ({sample_bytes:.2f} bytes a sample)"
+    yield Row(measure, f"{load:.2f} cores", target="< 1", met=load < 1)
+    early_mb, late_mb = max(peaks[: SECONDS // 2]), max(peaks)
+    yield ratio_row(
+        "Its peak memory, against that at half time", late_mb, early_mb, "MB", at_most=1.1
+    )
