@@ -1,7 +1,8 @@
 """The record of what the other services did: deliveries, the sirens' health, operators' orders."""
 
 import hashlib
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import Connection, delete, select
@@ -39,17 +40,24 @@ def entries(
     *,
     key: str | None = None,
     event_id: str | None = None,
+    having: Mapping[str, str] = {},
     start_time: float | None = None,
     end_time: float | None = None,
     limit: int,
     offset: int = 0,
 ) -> list[Any]:
-    """Newest first. `key` is the topic's own: a siren's id, an alert's id and so on."""
+    """Newest first. `key` is the topic's own: a siren's id, an alert's id and so on.
+
+    `having` names further text fields, which no index holds.
+    """
     query = select(JOURNAL.c.message).filter_by(topic=topic.name)
     if key is not None:
         query = query.filter_by(key=key)
     if event_id is not None:
         query = query.filter_by(event_id=event_id)
+    for name, value in having.items():
+        written = json.dumps({name: value}, ensure_ascii=False, separators=(",", ":"))
+        query = query.where(JOURNAL.c.message.contains(written[1:-1], autoescape=True))
     if start_time is not None:
         query = query.where(JOURNAL.c.time >= start_time)
     if end_time is not None:

@@ -7,7 +7,7 @@ const DEEPEST_BUILT_IN_ZOOM = 10;
 const LABEL_HEIGHT_PX = 16;
 const LETTER_WIDTH_PX = 6.5;
 
-export async function createMap(element, { theme = "light", language = "en" } = {}) {
+export async function createMap(element, { theme = "light", language = "en", around = "region" } = {}) {
   const [response] = await Promise.all([fetch("/api/v1/map"), ...FILES.map(load)]);
   if (!response.ok) throw new Error("The map is unavailable");
   const region = await response.json();
@@ -24,7 +24,8 @@ export async function createMap(element, { theme = "light", language = "en" } = 
   }).addTo(map);
   L.control.scale({ imperial: false }).addTo(map);
 
-  const [south, west, north, east] = region.bounds ?? [-50, -120, 60, 150];
+  const wanted = (around === "network" && region.network_bounds) || region.bounds;
+  const [south, west, north, east] = wanted ?? [-50, -120, 60, 150];
   const bounds = L.latLngBounds([south, west], [north, east]);
   map.fitBounds(bounds, { padding: [24, 24], maxZoom: 10, animate: false });
   labelPlaces(L, map, region.places, language);

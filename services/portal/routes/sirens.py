@@ -7,19 +7,20 @@ from fastapi import APIRouter, HTTPException
 
 from ...alerting import orders
 from ...bus.json_form import to_dict
-from ...bus.messages.delivery import EVERYONE
+from ...bus.messages.delivery import DELIVERIES, EVERYONE
 from ...bus.messages.siren_command import SIREN_COMMANDS, SirenAction
 from ...bus.messages.siren_status import SIREN_STATUS, SirenStatus
 from ...database import journal
 from ..access import OPERATORS, VIEWERS, CallerDep
 from ..control_room.status import sirens_of
 from ..dependencies import DatabaseDep, LiveDep, PortalDep
-from ..parameters import Body, Time
+from ..parameters import Body, PageDep, Time
 from ..publishing import publish_confirmed
 
 PUBLISHES = [SIREN_COMMANDS]
 
 MOST_HEARTBEATS_SEARCHED = 5000
+DELIVERIES_SEARCHED_S = 90 * 86400
 
 router = APIRouter(prefix="/api/v1/sirens", tags=["Sirens"])
 
@@ -46,6 +47,21 @@ def history(siren_id: str, database: DatabaseDep, end: Time | None = None) -> li
         for beat, before in zip(beats, [*beats[1:], None], strict=False)
         if before is None or _state(beat) != _state(before) or beat.uptime_s < before.uptime_s
     ]
+
+
+@router.get("/{siren_id}/deliveries", dependencies=[VIEWERS])
+def deliveries(siren_id: str, database: DatabaseDep, page: PageDep) -> list[dict[str, Any]]:
+    """What became of each alert and order that it was sent in the last 90 days, newest first."""
+    with database.transaction() as connection:
+        found = journal.entries(
+            connection,
+            DELIVERIES,
+            having={"channel": "sirens", "recipient": siren_id},
+            start_time=time.time() - DELIVERIES_SEARCHED_S,
+            limit=page.fetch,
+            offset=page.offset,
+        )
+    return page.of([to_dict(delivery) for delivery in found])
 
 
 @router.post("/{siren_id}/commands", dependencies=[OPERATORS], status_code=202)

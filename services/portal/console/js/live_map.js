@@ -1,0 +1,97 @@
+// Stations by their shaking, sirens by their state, and earthquakes as they spread.
+
+import { isDrill } from "./banners.js";
+import { address, h, key } from "./dom.js";
+import { intensityColour, named, seconds } from "./format.js";
+import { live, now } from "./live.js";
+import {
+  at, epicentre, intensityBands, intensityScale, interpolate, layerSet, mapBox, opens, ring,
+  sirenLayers, stationStyle, tipped,
+} from "./maps.js";
+
+const FRAME_S = 0.1;
+const FRONTS = { p_travel_s: ["p-front", "#5cadff"], s_travel_s: ["s-front", "#ff6b6b"] };
+const WIDEST_DRAWN_KM = 2000;
+
+export function liveMap(page) {
+  const box = mapBox(page);
+  box.ready.then((made) => {
+    showStations(page, made);
+    page.on("sirens", sirenLayers(made, (siren) => address("sirens", siren.siren_id)));
+    showEarthquakes(page, made);
+  });
+  return box;
+}
+
+export const liveLegend = () =>
+  h(
+    ".legend",
+    intensityScale(),
+    key("hollow.bad", "Silent"),
+    key("hollow.drill", "Set aside"),
+    key("siren.good", "Siren"),
+    key("siren.bad", "Sounding"),
+    key("siren.idle", "Offline"),
+    key("line.info", "P"),
+    key("line.bad", "S"),
+  );
+
+// While an earthquake lasts each station keeps its peak, so that the map shows what was felt.
+function showStations(page, { map, L }) {
+  const peaks = new Map();
+  const level = (station) => Math.round(peaks.get(station.station));
+  const show = layerSet(
+    map,
+    (station) => station.station,
+    (station) => [station.state, level(station), at(station)],
+    (station) => {
+      const marker = L.circleMarker(at(station), { ...stationStyle(station.state, level(station)), className: "station" });
+      return opens(tipped(marker, `${station.station}: ${named(station.state)}`), address("stations", station.station));
+    },
+  );
+  page.on("stations", (stations) => {
+    if (!live.earthquakes?.some((quake) => !isDrill(quake))) peaks.clear();
+    for (const { station, intensity } of stations) {
+      peaks.set(station, Math.max(intensity ?? 1, peaks.get(station) ?? 1));
+    }
+    show(stations);
+  });
+}
+
+function showEarthquakes(page, { map, L }) {
+  const still = { interactive: false, weight: 1.5 };
+  const show = layerSet(map, (quake) => `${quake.status} ${quake.event_id}`, (quake) => quake, (quake) => {
+    if (isDrill(quake)) {
+      const area = L.polygon(ring(quake, quake.radius_km), { ...still, color: "#b79bff", dashArray: "6 6" });
+      return L.layerGroup(quake.radius_km < WIDEST_DRAWN_KM ? [area] : []);
+    }
+    const shaken = quake.shaking_areas.map((area) =>
+      L.polygon(ring(area, area.radius_km), { ...still, color: intensityColour(area.intensity), fill: false, opacity: 0.5 }),
+    );
+    const parts = quake.by_distance.length ? intensityBands(L, quake, quake.by_distance) : shaken;
+    return L.layerGroup([...parts, epicentre(L, quake)]);
+  });
+
+  let fronts = [];
+  const move = () => {
+    for (const { line, quake, column } of fronts) {
+      const radiusKm = interpolate(quake.by_distance, column, now() - seconds(quake.origin_time), "distance_km");
+      line.setLatLngs(radiusKm ? ring(quake, radiusKm) : []);
+    }
+  };
+  page.on("earthquakes", (quakes) => {
+    const standing = quakes.filter((quake) => quake.level !== "cancel");
+    show(standing);
+    for (const { line } of fronts) line.remove();
+    fronts = standing
+      .filter((quake) => quake.by_distance.length)
+      .flatMap((quake) =>
+        Object.entries(FRONTS).map(([column, [className, color]]) => {
+          const line = L.polygon([], { ...still, weight: 2.5, color, className, fill: false }).addTo(map);
+          return { line, quake, column };
+        }),
+      );
+    move();
+  });
+  page.repeat(FRAME_S, move);
+}
