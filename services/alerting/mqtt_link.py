@@ -133,5 +133,8 @@ class MqttLink:
             log.exception("could not handle an MQTT message")
 
 
+MakeLink = Callable[..., MqttLink]
+
+
 def _send_at_once(_: Client, __: Any, connection: Any) -> None:
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

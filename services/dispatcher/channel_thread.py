@@ -30,12 +30,14 @@ POLL_S = 0.05
 class ChannelThread(threading.Thread):
     """It takes its partitions by hand, since joining a group takes longer than most warnings."""
 
+    runner_type = ChannelRunner
+
     def __init__(self, service: Service, channel: Channel) -> None:
         super().__init__(name=channel.name, daemon=True)
         self._service = service
         self._channel = channel
         self._context = ChannelContext(publish=self._publish, lane=service.lane)
-        self._runner = ChannelRunner(channel, service.settings.delivery, self._context)
+        self._runner = self.runner_type(channel, service.settings.delivery, self._context)
         self._throttle = Throttle()
         self._version = version("forewave")
         self._started_at = time.time()

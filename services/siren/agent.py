@@ -6,7 +6,7 @@ import threading
 from importlib import metadata
 from pathlib import Path
 
-from ..alerting.mqtt_link import MqttLink
+from ..alerting.mqtt_link import MakeLink, MqttLink
 from ..alerting.siren_protocol import (
     ALERT_TOPIC,
     CLOCK_TOPIC,
@@ -20,7 +20,7 @@ from ..alerting.siren_protocol import (
 from . import memory
 from .config import SirenConfig
 from .hardware import Hardware
-from .logic import Siren
+from .logic import Outputs, Siren
 
 log = logging.getLogger(__name__)
 
@@ -31,12 +31,18 @@ SESSION_S = 3600  # For this long the broker keeps a cancel for a siren that is 
 class Agent:
     """An alert is acted on in paho's own thread, at once. The disk waits for the main loop."""
 
-    def __init__(self, config: SirenConfig, state_dir: Path) -> None:
+    def __init__(
+        self,
+        config: SirenConfig,
+        state_dir: Path,
+        outputs: Outputs | None = None,
+        make_link: MakeLink = MqttLink,
+    ) -> None:
         self._config = config
         self._memory_file = state_dir / f"{config.siren_id}.json"
         self._lock = threading.Lock()
         self._button = threading.Event()
-        self._hardware = Hardware(config, self._button.set)
+        self._hardware = outputs or Hardware(config, self._button.set)
         self._siren = Siren(config, self._hardware, memory.load(self._memory_file))
         self._version = metadata.version("forewave")
         self._saved = ""
@@ -44,7 +50,7 @@ class Agent:
         self._reported: Heartbeat | None = None
         self._last_ack: Ack | None = None
         self._status_topic = own_topic(config.siren_id, "status")
-        self._link = MqttLink(
+        self._link = make_link(
             config.mqtt,
             client_id=config.siren_id,
             subscriptions=[ALERT_TOPIC, CLOCK_TOPIC, own_topic(config.siren_id, "command")],

@@ -29,6 +29,8 @@ class Outputs(Protocol):
 
     def faults(self) -> list[str]: ...
 
+    def close(self) -> None: ...
+
 
 class SimulatedOutputs:
     """Makes no noise, and keeps a list of what it would have played."""
@@ -47,6 +49,9 @@ class SimulatedOutputs:
 
     def faults(self) -> list[str]:
         return []
+
+    def close(self) -> None:
+        """Nothing is open."""
 
 
 class Siren:

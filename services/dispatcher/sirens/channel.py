@@ -7,7 +7,7 @@ import uuid
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...alerting.mqtt_link import MqttLink
+from ...alerting.mqtt_link import MakeLink, MqttLink
 from ...alerting.siren_protocol import (
     ALERT_TOPIC,
     CLOCK_TOPIC,
@@ -47,13 +47,13 @@ class SirenChannel(Channel):
     keeps_order = False  # A siren goes by sequence numbers.
     topics = (SIREN_STATUS, SIREN_COMMANDS)
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, make_link: MakeLink = MqttLink) -> None:
         self._settings = settings
         self.deadline_s = settings.delivery.sirens.deadline_s
         self._broadcasts: dict[str, _Broadcast] = {}  # Kept afterwards, for late answers.
         self._lock = threading.Lock()
         self._clock_due = 0.0
-        self._link = MqttLink(
+        self._link = make_link(
             settings.delivery.sirens,
             client_id=f"forewave-dispatcher-{uuid.uuid4().hex[:8]}",
             subscriptions=[own_topic("+", "status"), own_topic("+", "ack")],

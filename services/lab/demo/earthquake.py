@@ -9,7 +9,9 @@ from ..uttarakhand import STATIONS
 BEFORE_S, AFTER_S = 20, 45
 
 
-def demo_earthquake(origin_time: int, region: RegionSettings) -> tuple[Source, Recording]:
+def demo_earthquake(
+    origin_time: int, region: RegionSettings, before_s: int = BEFORE_S, after_s: int = AFTER_S
+) -> tuple[Source, Recording]:
     source = Source(
         origin_time=origin_time,
         latitude=30.40,
@@ -22,7 +24,7 @@ def demo_earthquake(origin_time: int, region: RegionSettings) -> tuple[Source, R
         [source],
         read_stations(STATIONS),
         region,
-        start_time=origin_time - BEFORE_S,
-        duration_s=BEFORE_S + AFTER_S,
+        start_time=origin_time - before_s,
+        duration_s=before_s + after_s,
     )
     return source, recording

@@ -41,6 +41,7 @@ def send_as_fleet(
     max_delay_s: float = 0.0,
     seed: int = 0,
     as_real: bool = False,
+    keep_sent: bool = True,
     shift_s: int | None = None,
     on_second: Callable[[list[RawPacket]], object] | None = None,
 ) -> FleetRun:
@@ -62,7 +63,7 @@ def send_as_fleet(
     for sensor_id, epochs in sorted(stations.sensors().items()):
         newest = {channel.code: channel for channel in sorted(epochs, key=lambda c: c.start_time)}
         sensor = SimulatedSensor(list(newest.values()), marked=not as_real)
-        links[sensor_id] = _Link(sensor, (host, port), chance.uniform(0, max_delay_s))
+        links[sensor_id] = _Link(sensor, (host, port), chance.uniform(0, max_delay_s), keep_sent)
     names = sorted({sensor_id[0] for sensor_id in links})
     leaving = chance.sample(names, round(dropout_fraction * len(names)))
     leaves_at = {
@@ -132,7 +133,10 @@ async def _connect(server: tuple[str, int]) -> tuple[asyncio.StreamReader, async
 class _Link:
     """Like a real sensor, it dials again when its connection has gone."""
 
-    def __init__(self, sensor: SimulatedSensor, server: tuple[str, int], delay_s: float) -> None:
+    def __init__(
+        self, sensor: SimulatedSensor, server: tuple[str, int], delay_s: float, keep_sent: bool
+    ) -> None:
+        self._keep_sent = keep_sent
         self._sensor = sensor
         self._server = server
         self._delay_s = delay_s
@@ -156,7 +160,8 @@ class _Link:
                 await asyncio.sleep(due - time.time())
                 try:
                     await self._write(transmission.data)
-                    self.sent += transmission.segments
+                    if self._keep_sent:
+                        self.sent += transmission.segments
                 except OSError:
                     self.unsent += 1
                     self.ended = True

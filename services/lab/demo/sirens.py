@@ -1,0 +1,79 @@
+"""Simulated sirens in the region's towns: the real agent and channel, with no loudspeaker."""
+
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...alerting.mqtt_link import MakeLink
+from ...bus.messages.alert import Alert
+from ...bus.messages.enums import LIVE_FEED
+from ...bus.service import Service
+from ...dispatcher.channel_thread import ChannelThread
+from ...dispatcher.runner import ChannelRunner
+from ...dispatcher.sirens.channel import SirenChannel
+from ...settings.mqtt import MqttSettings
+from ...settings.region import Place
+from ...settings.sensor_feed import COMMISSIONING_FEED
+from ...siren.agent import Agent
+from ...siren.config import SirenConfig
+from ...siren.logic import SimulatedOutputs
+from .links import LocalBroker, PrefixedLink
+
+SIREN_COUNT = 14
+SOUND_S = 45
+
+
+class _TestsAsDrills(ChannelRunner):
+    """No siren obeys a test, so the simulated earthquake reaches these as a drill."""
+
+    def learn(self, message: Any) -> None:
+        if isinstance(message, Alert) and message.feed == COMMISSIONING_FEED:
+            message = replace(message, status="exercise", feed=LIVE_FEED)
+        super().learn(message)
+
+
+class _DemoChannelThread(ChannelThread):
+    runner_type = _TestsAsDrills
+
+
+@contextmanager
+def simulated_sirens(service: Service, state_dir: Path, mqtt: str | None) -> Iterator[None]:
+    """Through the MQTT broker at `mqtt`, or else within this process. Leaving stops the service."""
+    make_link: MakeLink = PrefixedLink if mqtt else LocalBroker().link
+    settings = service.settings
+    sirens = settings.delivery.sirens.model_copy(update={"broker": mqtt})
+    delivery = settings.delivery.model_copy(update={"sirens": sirens})
+    channel = SirenChannel(settings.model_copy(update={"delivery": delivery}), make_link)
+    threads: list[threading.Thread] = [_DemoChannelThread(service, channel)]
+    for place in settings.region.places[::2][:SIREN_COUNT]:
+        arguments = _config(place, mqtt), state_dir, make_link, service.stop
+        threads.append(threading.Thread(target=_run_siren, args=arguments, daemon=True))
+    for thread in threads:
+        thread.start()
+    try:
+        yield
+    finally:
+        service.stop.set()
+        for thread in threads:
+            thread.join(5)
+
+
+def _config(place: Place, mqtt: str | None) -> SirenConfig:
+    siren_id = "sim-" + re.sub(r"[^a-z0-9]+", "-", place.name.lower())
+    return SirenConfig(
+        name=f"{place.name} (simulated)",
+        latitude=place.latitude,
+        longitude=place.longitude,
+        mqtt=MqttSettings(broker=mqtt or "in-process:1", username=siren_id),
+        drill_s=SOUND_S,
+        heartbeat_s=20,
+    )
+
+
+def _run_siren(config: SirenConfig, folder: Path, link: MakeLink, stop: threading.Event) -> None:
+    while Agent(config, folder, SimulatedOutputs(), link).run(stop):
+        stop.wait(2)  # it was ordered to restart
