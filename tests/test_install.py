@@ -27,8 +27,9 @@ def run(*command, cwd):
 def repository(tmp_path_factory):
     """A git repository of what a commit of this checkout would give a packager."""
     folder = tmp_path_factory.mktemp("repository")
-    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
-        shutil.copy(CHECKOUT / name, folder)
+    for path in CHECKOUT.iterdir():
+        if path.is_file() and path.name != ".git":
+            shutil.copy(path, folder)
     for name in ("services", "schemas"):
         shutil.copytree(CHECKOUT / name, folder / name, ignore=shutil.ignore_patterns("__pyc*"))
     git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
@@ -54,6 +55,9 @@ def test_the_demo_runs_when_installed(source, repository, tmp_path):
     assert {
         p.relative_to(repository / "services") for p in repository.glob("services/**/*")
     } <= shipped
+    if source == "git":  # the wheel's demo shows that the kernels compile where they are installed
+        for kernel in CHECKOUT.glob("services/**/__pycache__/*.nb[ic]"):
+            shutil.copy(kernel, packages / "forewave" / kernel.relative_to(CHECKOUT / "services"))
     assert "Dehradun" in run(tmp_path / "venv/bin/forewave", "demo", cwd=tmp_path)
 
 

@@ -2,14 +2,14 @@ import tomllib
 
 from forewave.lab import uttarakhand
 from forewave.lab.checking import check
-from tests.cli.running import forewave
+from tests.commands import run_forewave
 
 HEADINGS = "network,station,channel,latitude,longitude,gain,units\n"
 
 
 def test_the_shipped_files_pass_even_the_strict_check():
     files = "--stations", uttarakhand.STATIONS, "--config", uttarakhand.REGION
-    run = forewave("check", "--strict", *files)
+    run = run_forewave("check", "--strict", *files)
     assert (run.returncode, run.stderr) == (0, "")
     assert "region uttarakhand, 32 places" in run.stdout
     assert "170 stations, 510 channels, 170 P-Alert serials, typically 11 km apart" in run.stdout
@@ -18,7 +18,7 @@ def test_the_shipped_files_pass_even_the_strict_check():
 def test_one_run_names_the_mistakes_in_both_files(tmp_path):
     (tmp_path / "s.csv").write_text(HEADINGS + "XX,A,HNZ,30,79,1671.84,furlongs\n")
     (tmp_path / "c.toml").write_text("[region]\nvp_vs = 9\nnmae = 'x'\n")
-    run = forewave("check", "--stations", tmp_path / "s.csv", "--config", tmp_path / "c.toml")
+    run = run_forewave("check", "--stations", tmp_path / "s.csv", "--config", tmp_path / "c.toml")
     misspelt, too_high, units = run.stderr.splitlines()
     assert (run.returncode, run.stdout) == (2, "")
     assert misspelt.endswith("c.toml: region.nmae: no such setting; did you mean name?")
@@ -29,7 +29,8 @@ def test_one_run_names_the_mistakes_in_both_files(tmp_path):
 def test_warnings_fail_only_the_strict_check(tmp_path):
     (tmp_path / "s.csv").write_text(HEADINGS + "XX,A,HNZ,30,79,0.001,m/s^2\n")
     lenient, strict = (
-        forewave("check", "--stations", tmp_path / "s.csv", *flag) for flag in ([], ["--strict"])
+        run_forewave("check", "--stations", tmp_path / "s.csv", *flag)
+        for flag in ([], ["--strict"])
     )
     assert (lenient.returncode, strict.returncode) == (0, 2)
     assert "gain of 0.001" in lenient.stderr
@@ -50,9 +51,11 @@ def test_a_swapped_town_and_a_missing_certificate_are_warned_of(tmp_path):
 
 
 def test_settings_prints_the_sections_asked_for():
-    printed = tomllib.loads(forewave("settings", "region", "--config", uttarakhand.REGION).stdout)
+    printed = tomllib.loads(
+        run_forewave("settings", "region", "--config", uttarakhand.REGION).stdout
+    )
     assert list(printed) == ["region"]
     assert printed["region"]["places"][0]["names"] == {"hi": "अल्मोड़ा"}
-    unknown = forewave("settings", "regions")
+    unknown = run_forewave("settings", "regions")
     assert unknown.returncode == 2
     assert "no section named 'regions'" in unknown.stderr

@@ -117,6 +117,17 @@ def test_when_one_process_is_killed_none_is_left_behind(victim, simulated, tmp_p
         wait_until(lambda: not any(map(is_running, children)), "the children to end")
 
 
+def test_ctrl_c_stops_a_replay_and_its_services(simulated, tmp_path):
+    log = tmp_path / "log"
+    with started_forewave("replay", *inputs(simulated), "--speed", 0.1, log=log) as parent:
+        wait_until(lambda: "Replaying" in log.read_text(), "the replay to begin")
+        children = children_of(parent.pid)
+        parent.send_signal(signal.SIGINT)
+        assert parent.wait(90) == 1
+    assert [is_running(child) for child in children] == [False] * 3
+    assert "Traceback" not in log.read_text()
+
+
 @pytest.mark.parametrize(
     "content", [None, b"", b"\x89PNG\r\n\x1a\n\0\0"], ids=["no", "empty", "png"]
 )

@@ -13,7 +13,7 @@ from forewave.ingest.files import read_recording
 from forewave.lab.simulation import Source, simulate
 from forewave.settings.region import RegionSettings
 from forewave.stations import read_stations
-from tests.cli.running import forewave
+from tests.commands import run_forewave
 from tests.waiting import wait_until
 
 STATIONS = "network,station,channel,latitude,longitude,gain,units,serial\n" + "".join(
@@ -41,7 +41,7 @@ def event_in(folder):
 
 
 def test_with_no_stations_given_it_simulates_uttarakhand(tmp_path):
-    finished = forewave("simulate", "--out", tmp_path, "--before", 2, "--after", 5)
+    finished = run_forewave("simulate", "--out", tmp_path, "--before", 2, "--after", 5)
     assert (finished.returncode, finished.stderr) == (0, "")
     assert "7 s of simulated data from 170 stations" in finished.stdout
     assert event_in(tmp_path)["simulated"] is True

@@ -18,6 +18,7 @@ from obspy.clients.filesystem.sds import Client
 from forewave.bus.cluster import Cluster
 from forewave.bus.json_form import parse_time
 from forewave.bus.messages.alert import ALERTS
+from forewave.bus.messages.raw_packet import RAW_PACKETS
 from forewave.bus.reader import Reader
 from forewave.ingest.files import Recording, read_recording
 from forewave.lab import uttarakhand
@@ -32,6 +33,7 @@ from tests.shared_data import recording
 from tests.waiting import free_port, wait_until
 
 INDIA_S = 19_800
+SERVICES = {"ingest", "picker", "locator", "dispatcher", "archiver", "portal", "canary"}
 ON_LOOPBACK = {"FOREWAVE_INGEST__PALERT_HOST": "127.0.0.1"}
 
 # Real time is dear, so the three trials run at once, as networks 20 degrees of longitude apart.
@@ -95,7 +97,8 @@ def trials(tmp_path_factory):
         with Reader(cluster, [ALERTS], start="beginning") as reader:
             alerts = [received.message for received in reader.read_to_end()]
         listed = events()
-    assert up.returncode == 0
+        up.send_signal(signal.SIGINT)
+        assert up.wait(90) == 0
 
     def trial(number, run):
         longitude = quake["longitude"] - 20 * number
@@ -105,6 +108,7 @@ def trials(tmp_path_factory):
             epicentre=(quake["latitude"], longitude),
             events=[event for event in listed if abs(event["longitude"] - longitude) < 10],
             alerts=[alert for alert in alerts if abs(alert.longitude - longitude) < 10],
+            log=log.read_text(),
             archive=Client(str(folder / "data" / "archive")),
         )
 
@@ -139,8 +143,27 @@ def test_the_archive_holds_what_was_sent(name, trials):
         np.testing.assert_array_equal(trace.data, segment.samples)
 
 
+def test_ctrl_c_stops_every_service_cleanly_and_ingest_first(trials):
+    log = trials["clean"].log
+    stopped = re.findall(r"(\w+) stopped$", log, re.MULTILINE)
+    assert stopped[0] == "ingest"
+    assert set(stopped) >= SERVICES
+    assert "Traceback" not in log
+
+
 def archived_stations(folder):
     return {path.name.split(".")[1] for path in folder.glob("data/archive/**/XX.*")}
+
+
+def packet_statuses(kafka):
+    with Reader(Cluster(kafka), [RAW_PACKETS], start="beginning") as reader:
+        packets = [received.message for received in reader.read_to_end()]
+    return {packet.status for packet in packets if packet.station == "XX.G001"}
+
+
+def heard_stations(http_port):
+    sensors = json.loads(fetch(http_port, "/api/v1/stations")[1])
+    return {sensor["station"] for sensor in sensors if sensor["last_heard_at"]}
 
 
 def test_on_kafka_a_killed_service_is_missed_and_restarted_and_none_outlives_up(kafka, tmp_path):
@@ -152,8 +175,13 @@ def test_on_kafka_a_killed_service_is_missed_and_restarted_and_none_outlives_up(
         wait_until_ready(up, http_port)
         stations = StationList(list(read_stations(uttarakhand.STATIONS))[:3])
         seconds = islice(noise_seconds(stations, start_time=1_700_000_000), 2)
-        send_as_fleet(seconds, stations, "127.0.0.1", palert_port)
-        (picker,) = (pid for pid, line in children_of(up.pid).items() if " picker " in line)
+        send_as_fleet(seconds, stations, "127.0.0.1", palert_port, as_real=True)
+        # --status has reached ingest and the portal. The archive shows it of the archiver.
+        assert wait_until(lambda: packet_statuses(kafka), "the packets") == {"test"}
+        assert wait_until(lambda: heard_stations(http_port), "the portal") == {"XX.G001"}
+
+        before = children_of(up.pid)
+        (picker,) = (pid for pid, line in before.items() if " picker " in line)
         os.kill(picker, signal.SIGSTOP)  # so that it is surely missed before it is replaced
         try:
             wait_until(lambda: "picker" in fetch(http_port, "/readyz")[1], "the picker's absence")
@@ -161,7 +189,7 @@ def test_on_kafka_a_killed_service_is_missed_and_restarted_and_none_outlives_up(
             os.kill(picker, signal.SIGKILL)
         wait_until_ready(up, http_port)
         children = children_of(up.pid)
-        assert (len(children), picker in children) == (7, False)
+        assert (len(children), picker in children) == (len(before), False)
         up.kill()
         wait_until(lambda: not any(map(is_running, children)), "the services to end")
     assert archived_stations(tmp_path) == {"G001"}
