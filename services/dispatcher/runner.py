@@ -108,7 +108,7 @@ class ChannelRunner:
 
     def _progress_of(self, key: str) -> _Progress:
         if key not in self._progress:
-            turn = Turn(self._context.lane, self._settings.twin_wait_s)
+            turn = Turn(self._context.lane, self._settings)
             self._progress[key] = _Progress(self._context.clock(), turn)
         return self._progress[key]
 

@@ -7,21 +7,20 @@ All lanes read the same order, so they agree who was first, however slow or froz
 from typing import Literal
 
 from ..bus.messages.dispatch_mark import DispatchMark
+from ..settings.delivery import DeliverySettings
 
 FIRST_LANE = "a"
 MARK_EVERY_S = 0.25
-TWIN_SILENCE_S = 1.0  # A twin that misses four marks in a row is taken for dead.
-# If Kafka stalls, the first lane goes ahead unconfirmed, and the others give it time to say so.
-SHORT_PATIENCE_S, LONG_PATIENCE_S = 0.25, 12.0
-LATE_CLAIM_PAUSE_S = 0.5
+LONGEST_STALL_S = 12.0  # What the loss of a broker takes with Kafka's own settings.
 
 Step = Literal["wait", "claim", "send"]
 
 
 class Turn:
-    def __init__(self, lane: str, head_start_s: float) -> None:
+    def __init__(self, lane: str, settings: DeliverySettings) -> None:
         self._lane = lane
-        self._head_start_s = head_start_s
+        self._head_start_s = settings.twin_wait_s
+        self._silence_s = settings.twin_silence_s
         self._twin_heard_at: float | None = None
         self._claimed_at: float | None = None
         self._won_at: float | None = None
@@ -40,18 +39,21 @@ class Turn:
         goes_first = self._lane == FIRST_LANE and self._twin_heard_at is None
         if self._claimed_at is None:
             if self._twin_heard_at is not None:
-                waiting = 0 <= now - self._twin_heard_at < TWIN_SILENCE_S
+                waiting = 0 <= now - self._twin_heard_at < self._silence_s
             else:
                 waiting = not goes_first and 0 <= now - seen_at < self._head_start_s
             if waiting:
                 return "wait"
             self._claimed_at = now
             return "claim"
+        # If Kafka stalls, the first lane goes ahead unconfirmed, and others give it time to say so.
+        patience_s = self._silence_s / 4
         if self._won_at is None:
-            since, pause_s = self._claimed_at, SHORT_PATIENCE_S if goes_first else LONG_PATIENCE_S
+            since = self._claimed_at
+            pause_s = patience_s if goes_first else max(LONGEST_STALL_S, self._silence_s)
         else:
-            late = self._won_at - self._claimed_at > SHORT_PATIENCE_S
-            since, pause_s = self._won_at, LATE_CLAIM_PAUSE_S if late and not goes_first else 0.0
+            since, stalled = self._won_at, self._won_at - self._claimed_at > patience_s
+            pause_s = 2 * patience_s if stalled and not goes_first else 0.0
         return "wait" if 0 <= now - since < pause_s else "send"
 
     def _is_own_claim(self, mark: DispatchMark) -> bool:

@@ -88,6 +88,9 @@ class DeliverySettings(Section):
     """How long an alert is remembered, and so can be cancelled."""
     twin_wait_s: float = Field(default=0.2, ge=0.05, le=30)
     """How long lane b leaves a message to lane a before it claims it itself."""
+    twin_silence_s: float = Field(default=1.0, ge=0.6, le=60)
+    """A lane that is sending, and is silent for this long, is taken for dead. Less resumes sooner;
+    more gives fewer repeats on slow machines."""
     loud_within_km: float = Field(default=200, ge=10, le=2000)
     """Phones farther from the epicentre get a warning quietly, unless shaking is seen near them."""
     sirens: SirenSettings = SirenSettings()

@@ -8,7 +8,7 @@ import pytest
 
 from forewave.alerting import orders
 from forewave.bus.messages.dispatch_mark import DispatchMark
-from forewave.dispatcher.turn import TWIN_SILENCE_S
+from forewave.settings.delivery import DeliverySettings
 from tests.alerting.alerts import TEXTS, make_alert
 from tests.dispatcher.bench import Recorder
 
@@ -193,16 +193,16 @@ def test_the_twin_sends_when_the_first_lane_is_dead_and_that_one_never_does(benc
 
 
 def test_the_twin_takes_over_from_a_lane_that_dies_half_way(bench):
-    bench.frozen_at = NOW
+    bench.frozen_at, silence_s = NOW, DeliverySettings().twin_silence_s
     bench.start(twin := Recorder(lambda dispatch: None), lane="b")
     mark = DispatchMark(channel="recorder", message_id="quake-1", state="sending", lane="a", at=NOW)
     bench.step(alert(), mark)
     for _ in range(3):
-        bench.frozen_at += TWIN_SILENCE_S - 0.1
+        bench.frozen_at += silence_s - 0.1
         bench.step()
         bench.step(replace(mark, reached=("early",)))
     assert twin.sent == []
-    bench.frozen_at += TWIN_SILENCE_S
+    bench.frozen_at += silence_s
     bench.deliver()
     assert [dispatch.reached for dispatch in twin.dispatches] == [{"early"}]
 

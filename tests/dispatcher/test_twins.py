@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import pytest
 
+from forewave.bus.messages.delivery import Delivery
 from forewave.bus.messages.dispatch_mark import DispatchMark
-from forewave.dispatcher.turn import LATE_CLAIM_PAUSE_S, LONG_PATIENCE_S, Turn
+from forewave.dispatcher.turn import LONGEST_STALL_S, Turn
+from forewave.settings.delivery import DeliverySettings
 from tests.alerting.alerts import make_alert
 from tests.dispatcher.bench import Recorder
 
@@ -55,7 +57,7 @@ def test_however_the_lanes_take_turns_one_sends(bench, twins, seed):
         bench.run(runners[chance.choice("abb")])
         bench.frozen_at += chance.uniform(0, 0.07)
     bench.step()
-    bench.frozen_at += LATE_CLAIM_PAUSE_S
+    bench.frozen_at += 0.5
     assert len(senders(bench, channels)) == 1
 
 
@@ -73,7 +75,7 @@ def mark(lane, state, at):
 
 
 def test_while_kafka_stalls_the_first_lane_sends_and_the_other_learns_of_it_in_time():
-    a, b = Turn("a", 0.2), Turn("b", 0.2)
+    a, b = Turn("a", DeliverySettings()), Turn("b", DeliverySettings())
     assert [a.next_step(0, now) for now in (0, 0.1, 0.3)] == ["claim", "wait", "send"]
     assert [b.next_step(0, now) for now in (0, 0.2, 3)] == ["wait", "claim", "wait"]
     b.hear(mark("b", "claimed", 0.2), 3.0)
@@ -84,12 +86,19 @@ def test_while_kafka_stalls_the_first_lane_sends_and_the_other_learns_of_it_in_t
 
 
 def test_with_neither_kafka_nor_a_twin_the_other_lane_sends_in_the_end():
-    b = Turn("b", 0.2)
-    assert [b.next_step(0, now) for now in (0.2, 0.3 + LONG_PATIENCE_S)] == ["claim", "send"]
+    b = Turn("b", DeliverySettings())
+    assert [b.next_step(0, now) for now in (0.2, 0.3 + LONGEST_STALL_S)] == ["claim", "send"]
 
 
 def test_a_claim_from_before_a_restart_confirms_nothing():
-    a = Turn("a", 0.2)
+    a = Turn("a", DeliverySettings())
     assert a.next_step(5, 5) == "claim"
     a.hear(mark("a", "claimed", 1.0), 5.0)
     assert a.next_step(5, 5.1) == "wait"
+
+
+def test_a_canary_leaves_a_mark_but_no_delivery_record(bench):
+    bench.start(channel := Recorder())
+    bench.deliver(make_alert(status="test", feed="canary-1"))
+    assert [mark.state for mark in bench.of(DispatchMark)] == ["withheld"]
+    assert (channel.sent, bench.of(Delivery)) == ([], [])
