@@ -22,6 +22,20 @@ def fetch_wait_ms(embedded: bool) -> int:
     return 5 if embedded else 250
 
 
+def metadata_refresh_ms(settings: KafkaSettings) -> int:
+    """A broker that loses power closes no connection, so only asking shows who leads now."""
+    return round(settings.request_timeout_s * 1000 / 3)
+
+
+def _giving_up_on_silence(settings: KafkaSettings) -> dict[str, int]:
+    timeout_ms = round(settings.request_timeout_s * 1000)
+    return {
+        "socket.timeout.ms": timeout_ms,
+        "topic.metadata.refresh.interval.ms": metadata_refresh_ms(settings),
+        "metadata.max.age.ms": 900_000,  # else it would shrink with the refresh
+    }
+
+
 def client_properties(settings: KafkaSettings, **own: Any) -> dict[str, Any]:
     properties: dict[str, Any] = {
         "bootstrap.servers": broker_address(settings),
@@ -62,7 +76,7 @@ def producer_properties(
         "queue.buffering.max.kbytes": buffer_mb * 1024,
         "queue.buffering.max.messages": 10_000_000,
     }
-    return client_properties(settings, **own)
+    return client_properties(settings, **own, **_giving_up_on_silence(settings))
 
 
 def consumer_properties(settings: KafkaSettings, group: str, embedded: bool) -> dict[str, Any]:
@@ -79,4 +93,4 @@ def consumer_properties(settings: KafkaSettings, group: str, embedded: bool) -> 
         "fetch.error.backoff.ms": 50,
         "fetch.queue.backoff.ms": 20,
     }
-    return client_properties(settings, **own)
+    return client_properties(settings, **own, **_giving_up_on_silence(settings))

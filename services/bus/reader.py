@@ -180,7 +180,13 @@ class Reader:
     def _offsets_at(self, partitions: list[Partition], when: int) -> dict[Partition, int]:
         def request() -> list[TopicPartition]:
             asked = [TopicPartition(*partition, when) for partition in partitions]
-            return _checked(self._consumer.offsets_for_times(asked, REQUEST_TIMEOUT_S))
+            try:
+                return _checked(self._consumer.offsets_for_times(asked, REQUEST_TIMEOUT_S))
+            except KafkaException:
+                # Left alone, librdkafka would go on asking the leaders that it last knew.
+                for name in {name for name, _ in partitions}:
+                    self._consumer.list_topics(name, timeout=REQUEST_TIMEOUT_S)
+                raise
 
         return _known_offsets(self._cluster.retry(request)) if partitions else {}
 

@@ -102,9 +102,11 @@ MakeRunner = Callable[[Service, Wiring], StageRunner]
 def run_stage(service: Service, wiring: Wiring, make_runner: MakeRunner = StageRunner) -> None:
     """Run until the service is told to stop. Calls `service.started()`."""
     group = f"{wiring.name}-{service.lane}"
-    # The reader comes first, so that the group forms while the stage compiles.
+    # Joining halts the group's other members, so the stage compiles first. The embedded broker
+    # takes seconds to form a group, and there the two overlap.
+    runner = None if service.cluster.embedded else make_runner(service, wiring)
     with service.reader(wiring.reads, group=group, rewind_s=wiring.rewind_s) as reader:
-        runner = make_runner(service, wiring)
+        runner = runner or make_runner(service, wiring)
         service.will_publish(wiring.writes)
         rebuilt_for = 0
         service.health.ready_when(wiring.name, lambda: rebuilt_for == reader.generation)

@@ -46,7 +46,6 @@ class LocatorApp:
         self._rebuilt = False
         self._failure: Exception | None = None
         self._last_tick = time.monotonic()
-        # The stage compiles while the group forms.
         self._compiling = asyncio.create_task(asyncio.to_thread(make_runner, service, wiring))
         self._runner: StageRunner
         self._app = self._make_app()
@@ -85,6 +84,9 @@ class LocatorApp:
         return app
 
     async def run(self) -> None:
+        if not self._service.cluster.embedded:  # as in `run_stage`
+            await self._compiling
+            self._last_tick = time.monotonic()
         starting = asyncio.create_task(self._app.start())
         committing = asyncio.create_task(self._commit_regularly())
         self._service.started()

@@ -7,12 +7,13 @@ from contextlib import suppress
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.client import ConnectionGroup
 from aiokafka.coordinator.assignors.range import RangePartitionAssignor
 from aiokafka.errors import KafkaError
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 
-from ..bus.client_settings import fetch_wait_ms
+from ..bus.client_settings import fetch_wait_ms, metadata_refresh_ms
 from ..bus.cluster import Cluster
 from ..bus.reader import LARGEST_BATCH, Partition
 from ..settings.kafka import KafkaSettings
@@ -31,7 +32,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     def _create_worker_consumer(self, transport: Any) -> AIOKafkaConsumer:
         cluster: Cluster = transport.cluster
         session_ms = round(cluster.settings.session_timeout_s * 1000)
-        return AIOKafkaConsumer(
+        consumer = AIOKafkaConsumer(
             bootstrap_servers=cluster.address,
             client_id="forewave",
             group_id=self.app.conf.id,
@@ -44,8 +45,28 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
             session_timeout_ms=session_ms,
             heartbeat_interval_ms=500,
             retry_backoff_ms=50,
+            request_timeout_ms=round(cluster.settings.request_timeout_s * 1000),
+            metadata_max_age_ms=metadata_refresh_ms(cluster.settings),
             **_security(cluster.settings),
         )
+        settings = cluster.settings
+        _wait_longer_for_group(consumer, settings.request_timeout_s + settings.session_timeout_s)
+        return consumer
+
+
+def _wait_longer_for_group(consumer: AIOKafkaConsumer, timeout_s: float) -> None:
+    """aiokafka has one timeout for all requests, but a join waits out a dead member's session."""
+    connect = consumer._client._get_conn
+
+    async def get_connection(
+        node: Any, *, group: int = ConnectionGroup.DEFAULT, **more: Any
+    ) -> Any:
+        connection = await connect(node, group=group, **more)
+        if connection is not None and group == ConnectionGroup.COORDINATION:
+            connection._request_timeout = timeout_s
+        return connection
+
+    consumer._client._get_conn = get_connection
 
 
 class Consumer(driver.Consumer):

@@ -27,6 +27,10 @@ class KafkaSettings(Section):
     session_timeout_s: float = Field(default=6.0, ge=2, le=300)
     """How long a dead service keeps its partitions. Brokers refuse less than 6 by default."""
 
+    request_timeout_s: float = Field(default=10.0, ge=1.5, le=300)
+    """A broker that is silent for this long is given up. Set it near the brokers' own
+    broker.session.timeout.ms."""
+
     security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
     """SSL means TLS; SASL means a user name and password."""
 
