@@ -6,7 +6,7 @@ WORKERS ?= auto
 # Without bytecode, each of the many processes would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help install demo test bench lint kafka lock freeze-schemas
+.PHONY: help chaos install demo test bench lint kafka lock freeze-schemas
 
 help:  ## List these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 16
@@ -21,6 +21,9 @@ test: .venv/installed-dev .venv/kernels  ## Run the tests; ARGS="tests/bus -x" c
 
 bench: .venv/installed-dev  ## Measure speed beside baselines; ARGS="latency direct" chooses some
 	$(BIN)/python -m benchmarks $(ARGS)
+
+chaos: .venv/installed-dev .venv/kernels  ## Break each part in mid-earthquake (docs/resilience.md)
+	$(BIN)/pytest -q -s --tb=short tests/chaos/every_fault.py
 
 lint: .venv/installed-dev  ## Check style, types and which package imports which
 	$(BIN)/ruff check
