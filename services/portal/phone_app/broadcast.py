@@ -15,7 +15,7 @@ from prometheus_client import Gauge
 from ...bus.messages.alert import ALERTS
 from ...bus.messages.control import CONTROLS
 from ...bus.messages.notice import NOTICES
-from ...bus.messages.report import EEW_REPORTS
+from ...bus.messages.report import EEW_REPORTS, Report
 from ..dependencies import Portal
 from ..live import FellBehind, NotCaughtUp
 from ..server_events import server_event
@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 TOPICS = (CONTROLS, NOTICES, ALERTS, EEW_REPORTS)  # in the order that `Bulletin.recall` needs
 BEAT_S = 10.0
 CHECK_S = 0.5
+REFINE_S = 0.5  # between updates from reports, which can come faster than a weak link carries them
 MOST_BEHIND = 256  # frames; a slower app is cut off, and starts again from the backlog
 
 STREAMS = Gauge("forewave_app_streams", "Apps that are open and listening.")
@@ -45,6 +46,8 @@ class Broadcast:
         self._news = asyncio.Event()
         self._standing = {"can_warn": False, "stopped": False}
         self._beat_due = 0.0
+        self._refinements: dict[str, Payload] = {}  # the newest unsent, by alert
+        self._refine_due = 0.0
         self._ended = False
 
     def standing_warning(self) -> str | None:
@@ -104,7 +107,17 @@ class Broadcast:
             while not live.closing.is_set():
                 self._check()
                 message = await subscription.next(CHECK_S)
-                self._send(_events(bulletin.hear(message, self.clock())))
+                news = bulletin.hear(message, self.clock())
+                if isinstance(message, Report):
+                    self._refinements |= {payload["id"]: payload for payload in news}
+                else:
+                    self._send(_events(news))
+                self._send_refinements()
+
+    def _send_refinements(self) -> None:
+        if self._refinements and time.monotonic() >= self._refine_due:
+            self._send(_events(self._refinements.values()))
+            self._refinements, self._refine_due = {}, time.monotonic() + REFINE_S
 
     def _check(self) -> None:
         """Send the state when it changes, and at each beat, by which an app knows its link."""

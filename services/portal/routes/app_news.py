@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import lru_cache
 from typing import Any
 
 from fastapi import APIRouter, Depends, FastAPI, Request
@@ -17,7 +18,7 @@ from ...processes.open_files import allow_open_files
 from ...settings.model import Settings
 from ...settings.sensor_feed import sensor_feed
 from ..access import PUBLIC, UNLIMITED
-from ..base_map.place_names import box_around, place_names
+from ..base_map.place_names import Box, box_around, place_names
 from ..dependencies import DatabaseDep, Portal, PortalDep, SettingsDep
 from ..phone_app.broadcast import Broadcast, BroadcastDep
 from ..phone_app.languages import app_words
@@ -77,7 +78,12 @@ async def _towns(portal: Portal, now: float) -> list[dict[str, Any]]:
     if places := portal.settings.region.places:
         return [place.model_dump() for place in places]
     box = box_around([(s.newest.latitude, s.newest.longitude) for s in portal.live.sensors(now)])
-    return await asyncio.to_thread(place_names, (), box) if box else []
+    return await asyncio.to_thread(_towns_within, box) if box else []
+
+
+@lru_cache(maxsize=8)
+def _towns_within(box: Box) -> list[dict[str, Any]]:
+    return place_names((), box)
 
 
 async def _admitted(request: Request, broadcast: BroadcastDep) -> AsyncIterator[None]:

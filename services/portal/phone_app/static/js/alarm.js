@@ -111,7 +111,7 @@ export function startDemo() {
     latitude: place.latitude - 0.405 * Math.sign(place.latitude || 1),
     longitude: place.longitude,
     magnitude: 6.5,
-    by_distance: [[0, 7.6, 4], [45, 6, 15], [100, 4.8, 29]],
+    by_distance: [[0, 7.6, 4], [45, 6, 14.9], [100, 4.8, 29]],
     shaking_areas: [],
   };
   demo = { payload, place };

@@ -4,11 +4,24 @@ import { now } from "./clock.js";
 import { findPosition } from "./position.js";
 import { blurred } from "./reach.js";
 import { keep, sendWaiting } from "./sending.js";
-import { state, update } from "./state.js";
+import { state } from "./state.js";
 import { t } from "./words.js";
 
 const WAIT_FOR_FIX_MS = 3000;
 const FRESH_FIX_S = 600;
+const CALL_STANDS_S = 86400;
+
+/** A system that gives no real warnings takes no real calls. */
+export const usualStatus = () => (state.config.practice_only ? "test" : "actual");
+
+const lastAnswer = (status) => state.outbox[`answer/${status}`]?.body;
+
+/** The outbox's slot for a call that is still waiting, or was made in the last day. */
+export function standingCall(status) {
+  const slot = state.outbox[`answer/${status}`];
+  if (slot?.body.state !== "help") return null;
+  return slot.result === "waiting" || now() - slot.body.pressed_at < CALL_STANDS_S ? slot : null;
+}
 
 function positionOf(place) {
   if (!place) return {};
@@ -19,10 +32,9 @@ function positionOf(place) {
 
 async function queue(fields) {
   // Later than the last, whatever the clock has done, since the server keeps the latest.
-  const pressed_at = Math.max(now(), (state.answer?.pressed_at ?? 0) + 0.01);
+  const pressed_at = Math.max(now(), (lastAnswer(fields.status)?.pressed_at ?? 0) + 0.01);
   const answer = { ...fields, pressed_at };
   await keep(`answer/${answer.status}`, "PUT", "answer", answer);
-  await update("answer", answer);
   return answer;
 }
 
@@ -37,7 +49,8 @@ export async function callForHelp(status, event_id) {
   const first = await queue({ ...call, ...positionOf(state.me.place) });
   const patience = setTimeout(sendWaiting, WAIT_FOR_FIX_MS);
   findPosition({ enableHighAccuracy: true, timeout: 60_000, maximumAge: 30_000 }).then(async (fix) => {
-    if (fix && state.answer === first) await queue({ ...call, ...positionOf(fix) });
+    const stands = lastAnswer(status)?.pressed_at === first.pressed_at;
+    if (fix && stands) await queue({ ...call, ...positionOf(fix) });
     clearTimeout(patience);
     sendWaiting();
   });

@@ -22,6 +22,7 @@ const PAGES = {
   notices: noticesPage,
   settings: settingsPage,
   help: helpPage,
+  drill: () => helpPage("exercise"),
   language: languagePage,
   place: placePage,
   profile: profilePage,
@@ -55,7 +56,8 @@ function tabs(current) {
 function draw() {
   const wanted = location.hash.slice(2);
   const name = Object.keys(PAGES).includes(wanted) ? wanted : "home";
-  if (state.me.settled) {
+  // Someone who is warned during the first run can still call for help.
+  if (state.me.settled || ["help", "drill"].includes(name)) {
     const brand = h("span.brand", h("img", { src: "pictures/logo.svg", alt: "" }), "Forewave");
     const page = h("main.page", name !== "notices" && newsStrip(), PAGES[name]());
     fill(root, h("header.top", brand, languageButton()), page, tabs(name));

@@ -6,7 +6,6 @@ export const state = {
   me: null, // secret, language, step, agreed, settled, place, threshold, profile
   config: null, // the operator's, from /api/v1/app/config
   messages: {}, // by status and event: see inbox.js
-  answer: null, // the last "I need help" or "I am safe"
   outbox: {}, // see outbox.js
   link: "connecting", // or "open", or "lost"
   server: null, // the stream's newest `state`
@@ -14,7 +13,7 @@ export const state = {
   install: null, // a function, while the browser offers to install the app
 };
 
-const KEPT = ["me", "config", "messages", "answer"];
+const KEPT = ["me", "config", "messages"];
 const listeners = new Set();
 
 export async function loadState() {

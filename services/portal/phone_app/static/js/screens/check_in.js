@@ -1,6 +1,6 @@
 // "Are you safe?", and what becomes of a call for help.
 
-import { callForHelp, saySafe, smsLink } from "../answers.js";
+import { callForHelp, saySafe, smsLink, standingCall, usualStatus } from "../answers.js";
 import { button, h, icon, live } from "../dom.js";
 import { state } from "../state.js";
 import { authority, t, when } from "../words.js";
@@ -13,14 +13,11 @@ export const emergencyCall = (kind) =>
     t("help.call", { number: state.config.emergency_number }),
   );
 
-/** A system that gives no real warnings takes no real calls. */
-const usualStatus = () => (state.config.practice_only ? "test" : "actual");
-
 export function checkInScreen({ status, event_id, issued_at }, close) {
   const answer = (send) => async () => {
-    const helping = send === callForHelp;
-    if (status !== "demo") await send(status, event_id);
-    if (helping && status !== "demo") location.hash = "#/help";
+    if (status === "demo") return close();
+    await send(status, event_id);
+    if (send === callForHelp) location.hash = status === "exercise" ? "#/drill" : "#/help";
     close();
   };
   const element = h(
@@ -34,42 +31,47 @@ export function checkInScreen({ status, event_id, issued_at }, close) {
   return { element };
 }
 
-function progress(answer) {
-  const slot = state.outbox[`answer/${answer.status}`];
-  const result = slot?.result ?? "waiting";
-  const [tone, iconName] = { sent: ["good", "check"], waiting: ["partly", "clock"], refused: ["bad", "warning"] }[result];
+const SIGNS = { sent: ["good", "check"], waiting: ["partly", "clock"], refused: ["bad", "warning"] };
+
+function progress({ body, result, reply }) {
+  const [tone, iconName] = SIGNS[result];
   return h(
     `div.sign.${tone}`,
     icon(iconName),
     h("h2", t(`help.${result}`)),
     h("p", t(`help.${result}.detail`, { authority: authority() })),
-    answer.latitude == null && h("p", t("help.no_position")),
-    slot?.reply?.texts_sent > 0 && h("p", t("help.texted")),
+    body.latitude == null && h("p", t("help.no_position")),
+    reply?.texts_sent > 0 && h("p", t("help.texted")),
   );
 }
 
-function underWay(answer) {
-  const real = answer.status === "actual";
-  const sms = real && smsLink(answer);
+/** In practice nobody is offered a way to frighten their family, or to ring the emergency number. */
+function underWay(call) {
+  const { status, event_id } = call.body;
+  const real = status === "actual";
+  const sms = real && smsLink(call.body);
   return [
-    !real && h("p.practice", t(`practice.${answer.status}`)),
-    progress(answer),
+    progress(call),
     sms && h("a.button.primary", { href: sms }, icon("message"), t("help.sms")),
     real && emergencyCall("danger"),
-    button("outline", t("help.safe_now"), () => saySafe(answer.status, answer.event_id), "check"),
-    real ? h("p.note", t("help.trapped")) : offer(),
+    button("outline", t("help.safe_now"), () => saySafe(status, event_id), "check"),
+    real && button("outline", t("help.again"), () => callForHelp(status, event_id), "pin"),
+    real && h("p.note", t("help.trapped")),
   ];
 }
 
-const offer = () => [
-  button("huge.danger", t("ask.help"), () => callForHelp(usualStatus(), null), "help"),
+const offer = (status) => [
+  button("huge.danger", t("ask.help"), () => callForHelp(status, null), "help"),
   h("p", t("help.explain", { authority: authority() })),
+  status === "actual" && emergencyCall("outline"),
 ];
 
-export function helpPage() {
-  const draw = () => {
-    if (state.answer?.state === "help") return underWay(state.answer);
-    return [offer(), emergencyCall("outline")];
-  };
-  return [h("h1", t("help.title")), live(h("div.stack", { "aria-live": "polite" }), ["answer", "outbox"], draw)];
+/** A drill has a page of its own, so that the SOS button is always the real one. */
+export function helpPage(status = usualStatus()) {
+  const draw = () => (standingCall(status) ? underWay(standingCall(status)) : offer(status));
+  return [
+    h("h1", t("help.title")),
+    status !== "actual" && h("p.practice", t(`practice.${status}`)),
+    live(h("div.stack", { "aria-live": "polite" }), ["outbox"], draw),
+  ];
 }

@@ -1,6 +1,7 @@
 // Whether this phone is protected right now, and what would mend it.
 
 import { startDemo } from "../alarm.js";
+import { standingCall, usualStatus } from "../answers.js";
 import { button, fill, h, icon, live, row } from "../dom.js";
 import { askForPush } from "../push.js";
 import { canSound } from "../sound.js";
@@ -60,7 +61,7 @@ function shareRow() {
 }
 
 export function homePage() {
-  const calling = () => state.answer?.state === "help" && state.answer.status === "actual";
+  const calling = () => standingCall(usualStatus());
   const rows = () => [
     // Any tap lets the page sound.
     !canSound() && row("sound", t("sound.allow"), t("sound.allow.detail"), { type: "button" }),
@@ -69,7 +70,7 @@ export function homePage() {
   ];
   return [
     live(h("div", { role: "status" }), ["link", "server", "push", "outbox", "config"], sign),
-    live(h("div"), ["answer"], () =>
+    live(h("div"), ["outbox"], () =>
       h("a.button.danger", { href: "#/help" }, icon("help"), t(calling() ? "help.under_way" : "help.sos")),
     ),
     h(

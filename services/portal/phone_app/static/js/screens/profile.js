@@ -4,7 +4,7 @@ import { button, fill, h } from "../dom.js";
 import { internationalNumber } from "../numbers.js";
 import { dropPersonal } from "../outbox.js";
 import { send } from "../sending.js";
-import { state, update, updateMe } from "../state.js";
+import { state, updateMe } from "../state.js";
 import { authority, language, t } from "../words.js";
 
 const FIELDS = {
@@ -17,7 +17,7 @@ const FIELDS = {
 export const sendProfile = () => send("profile", "PUT", "profile", { ...state.me.profile, language });
 
 async function erase() {
-  await Promise.all([updateMe({ profile: null }), update("answer", null), dropPersonal()]);
+  await Promise.all([updateMe({ profile: null }), dropPersonal()]);
   await send("erase", "DELETE", "profile");
 }
 

@@ -53,6 +53,8 @@ async function drawMap(element, quakes) {
     const style = { radius: Math.max(2.5 * quake.magnitude - 4, 3), className: `quake ${sizeOf(quake)}` };
     L.circleMarker(at(quake), style).bindPopup(h("ul.popup", card(quake))).addTo(map);
   }
+  const shown = [...quakes, state.me.place].filter(Boolean).map(at);
+  if (quakes.length) map.fitBounds(shown, { padding: [30, 30], maxZoom: 8, animate: false });
   if (state.me.place) L.circleMarker(at(state.me.place), { radius: 6, className: "me", interactive: false }).addTo(map);
 }
 

@@ -1,0 +1,173 @@
+"""Alert mode."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from forewave.alerting import orders
+from forewave.dispatcher.phones.payload import Payloads
+from tests.alerting.alerts import make_alert, north
+from tests.app.phone import DETAILS
+from tests.waiting import wait_until
+
+RED = "rgb(179, 20, 15)"
+
+
+@pytest.mark.parametrize(("language", "wrong_by_s"), [("en", 7200), ("hi", -86400 * 400)])
+def test_a_countdown_is_right_on_a_wrong_clock_and_a_cancel_ends_it(
+    system, new_phone, language, wrong_by_s
+):
+    phone = new_phone(system, language=language, position=north(68), wrong_by_s=wrong_by_s).settle()
+    warning = system.alert()  # 6 s old, and its S wave takes 22.4 s
+    phone.counts(17)
+    phone.hears("warning")
+    assert phone.page.evaluate("phone.buzzed")
+    expect(phone.alarm).to_have_css("background-color", RED)
+    expect(phone.page.locator(".facts b")).to_have_text(["VII", "6.2"])
+    phone.context.set_offline(True)
+    phone.let_pass(5)
+    phone.counts(12)
+    system.set_time(system.now + 5)
+    phone.tap("alert.silence")
+    phone.hears(None)
+
+    system.hear(orders.cancel("quake", [warning], system.now, "Asha", "a fault"))
+    phone.context.set_offline(False)
+    phone.sees("cancel.body")
+    phone.hears("cancel")
+    phone.check("cancel")
+    phone.tap("ok")
+    phone.tap("tab.notices", "link")
+    phone.sees("cancel.body")
+
+
+def test_a_drill_is_marked_gives_way_to_a_real_warning_and_texts_nobody(
+    start_system, new_phone, gateway
+):
+    system = start_system(app={"sms": gateway.settings})
+    phone = new_phone(system, language="hi", position=north(68)).settle(DETAILS)
+    system.hear(orders.drill(system.now, "Asha"))
+    phone.sees("practice.exercise")
+    phone.hears("drill")
+    expect(phone.alarm).not_to_have_css("background-color", RED)
+    phone.check("drill")
+    system.set_time(system.now + 120)
+    phone.is_in("ask")
+    phone.sees("practice.exercise")
+    phone.tap("ask.help")
+    phone.sees("help.sent")
+    phone.sees("practice.exercise")
+    phone.check("drill-help")
+    assert phone.page.locator("a[href^='sms:'], a[href^='tel:']").count() == 0
+    assert ([a["status"] for a in system.answers()], gateway.texts) == (["exercise"], [])
+    phone.tap("tab.home", "link")
+    phone.tap("help.sos", "link")
+    phone.sees("help.call", number="112")
+    assert phone.page.locator("#app .practice").count() == 0
+
+    system.hear(orders.drill(system.now, "Asha"))
+    phone.is_in("countdown")
+    system.alert()
+    phone.sees("alert.title.actual")
+    phone.hears("warning")
+    assert phone.alarm.locator(".practice").count() == 0
+
+
+def test_the_demo_is_marked_throughout_and_sends_nothing(system, new_phone):
+    phone = new_phone(system).settle()
+    phone.tap("demo")
+    phone.hears("drill")
+    phone.check("demo")
+    for phase in ("countdown", "shaking", "passed"):
+        phone.is_in(phase)
+        phone.sees("practice.demo")
+        phone.tap("next")
+    phone.sees("ask.demo")
+    phone.tap("ask.help")
+    phone.sees("protection.open_only")
+    assert phone.page.evaluate("import('./js/state.js').then(({ state }) => state.outbox)") == {}
+
+
+def test_far_or_weak_is_quiet_and_late_has_no_countdown(system, new_phone):
+    phone = new_phone(system, position=north(0)).settle()
+    badge = phone.page.locator(".badge")
+    system.alert(event_id="canary", status="test", feed="canary")
+    system.alert(event_id="far", radius_km=400.0, **north(210))
+    expect(badge).to_have_text("1")
+    phone.sees("distant.title")
+    phone.tap("tab.settings", "link")
+    phone.page.get_by_role("radio", name="Strong").check()
+    system.alert(event_id="weak", radius_km=400.0, **north(150))  # V here
+    expect(badge).to_have_text("2")
+    assert (phone.alarm.is_hidden(), phone.page.evaluate("phone.sounding")) == (True, None)
+
+    system.alert(event_id="late", origin_time=system.now - 12, **north(20))
+    phone.sees("alert.late")
+    assert phone.page.get_by_role("timer").count() == 0
+    phone.check("late")
+    system.set_time(system.now + 200)
+    phone.tap("ask.safe")
+    [answer] = wait_until(system.answers, "the answer")
+    assert (answer["state"], answer["accuracy_m"]) == ("safe", None)
+
+
+def test_a_phone_with_no_place_is_warned_without_a_countdown(system, new_phone):
+    phone = new_phone(system).settle()
+    system.alert(magnitude=None, depth_km=None, by_distance=())
+    phone.sees("alert.any_moment")
+    phone.hears("warning")
+    phone.check("no-place")
+
+
+def test_a_simulation_never_claims_to_protect_and_marks_its_alerts(start_system, new_phone):
+    system = start_system(portal={"simulated": True}, ingest={"status": "test"})
+    phone = new_phone(system, position=north(68)).settle()
+    phone.sees("protection.practice")
+    system.alert(status="test", feed="commissioning")
+    phone.sees("practice.test")
+    phone.hears("test")
+    expect(phone.alarm).not_to_have_css("background-color", RED)
+
+
+def test_a_push_reaches_the_closed_app(start_system, new_phone, web_push):
+    system = start_system(delivery={"web_push": web_push.settings})
+    browser = web_push.phone("browser")
+    phone = new_phone(system, language="hi", position=north(68), subscription=browser).settle()
+    phone.sees("protection.full")
+    phone.check("protected")
+    phone.wait_until_kept_offline()
+    wait_until(lambda: system.published[-1].latitude, "the registration")
+    registered = system.published[-1]
+    assert (registered.address, registered.language) == (browser.address, "hi")
+    assert (registered.latitude, registered.longitude) == (30.6, 79.0)
+
+    # A page of the same site that is not the app, through which to reach its service worker.
+    phone.page.goto(f"{system.url}/healthz")
+    devtools, workers = phone.context.new_cdp_session(phone.page), []
+    devtools.on("ServiceWorker.workerRegistrationUpdated", workers.append)
+    devtools.send("ServiceWorker.enable")
+    wait_until(lambda: phone.page.evaluate("0") or any(w["registrations"] for w in workers))
+    [worker] = next(w["registrations"] for w in workers if w["registrations"])
+
+    def push(alert):
+        payload = Payloads(alert, ()).make("hi", system.now, loud=True).payload
+        target = {"origin": system.url, "registrationId": worker["registrationId"]}
+        devtools.send("ServiceWorker.deliverPushMessage", target | {"data": payload})
+        shown = phone.until(
+            """async (id) => {
+                const worker = await navigator.serviceWorker.getRegistration("/app/");
+                const shown = (await worker.getNotifications()).find(({ data }) => data.id === id);
+                return shown && [shown.title, shown.silent === true];
+            }""",
+            alert.alert_id,
+        )
+        return shown, json.loads(payload)["title"]
+
+    shown, _ = push(make_alert(event_id="old", now=system.now - 86400))
+    assert shown == [phone.words("late.title"), True]
+    shown, title = push(make_alert(now=system.now, expires_at=system.now + 3600))
+    assert shown == [title, False]
+
+    phone.context.set_offline(True)  # so that only the push can have told it
+    phone.open().counts(17)
