@@ -21,7 +21,7 @@ SASL_USER, SASL_PASSWORD = "forewave", "open-sesame"
 
 @pytest.fixture(scope="session")
 def kafka_broker(tmp_path_factory):
-    """One broker for the whole run, with an open port and one that wants TLS and a password."""
+    """One broker for the whole run. Its ports: open, TLS with a password, and mutual TLS."""
     try:
         fetch_jars()
     except NotInstalled as missing:
@@ -38,20 +38,36 @@ def _broker_in(folder):
     command = [*request.split(), names, "-keyout", key, "-out", certificate]
     subprocess.run(command, check=True, capture_output=True)
     both.write_text(key.read_text() + certificate.read_text())
-    plain, secure, controller = (f"127.0.0.1:{free_port()}" for _ in range(3))
+    plain, secure, mutual, controller = (f"127.0.0.1:{free_port()}" for _ in range(4))
     extra = {
         "controller.quorum.voters": f"1@{controller}",
-        "listeners": f"PLAINTEXT://{plain},SASL_SSL://{secure},CONTROLLER://{controller}",
+        "listeners": (
+            f"PLAINTEXT://{plain},SASL_SSL://{secure},SSL://{mutual},CONTROLLER://{controller}"
+        ),
+        "listener.security.protocol.map": (
+            "PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,SSL:SSL,CONTROLLER:PLAINTEXT"
+        ),
+        # Only the SCRAM users that tests make are held to ACLs.
+        "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+        "super.users": f"User:ANONYMOUS;User:{SASL_USER};User:CN=test",
+        "listener.name.ssl.ssl.client.auth": "required",
+        "ssl.truststore.type": "PEM",
+        "ssl.truststore.location": certificate,
         "ssl.keystore.type": "PEM",
         "ssl.keystore.location": both,
-        "sasl.enabled.mechanisms": "PLAIN",
+        "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",
+        "listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": (
+            "org.apache.kafka.common.security.scram.ScramLoginModule required;"
+        ),
         "listener.name.sasl_ssl.plain.sasl.jaas.config": (
             "org.apache.kafka.common.security.plain.PlainLoginModule required "
             f'user_{SASL_USER}="{SASL_PASSWORD}";'
         ),
     }
     with running_kafka(folder, int(plain.rpartition(":")[2]), extra, stop_timeout_s=0):
-        yield SimpleNamespace(plain=plain, secure=secure, certificate=certificate)
+        yield SimpleNamespace(
+            plain=plain, secure=secure, mutual=mutual, certificate=certificate, key=key
+        )
 
 
 @pytest.fixture(scope="session")
