@@ -1,12 +1,14 @@
 """The entry point: finds the commands, and turns bad input into exit status 2."""
 
 import importlib
+import logging
 import pkgutil
 import sys
 
 import click
 
 from ..errors import InputError
+from ..monitoring.logs import logs_are_json
 from . import commands
 
 
@@ -38,5 +40,9 @@ def main() -> None:
     try:
         forewave(prog_name="forewave")
     except InputError as error:
-        click.echo(f"forewave: {' '.join(str(error).splitlines())}", err=True)
+        cause = " ".join(str(error).splitlines())
+        if logs_are_json():
+            logging.error("%s", cause)
+        else:
+            click.echo(f"forewave: {cause}", err=True)
         sys.exit(2)

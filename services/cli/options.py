@@ -62,13 +62,20 @@ kafka_option = click.option(
     "--kafka", type=_Address(several=True), help="Kafka brokers, with commas between."
 )
 config_option = click.option(
-    "--config", type=click.Path(path_type=Path), metavar="FILE", help="Settings, as TOML."
+    "--config",
+    type=click.Path(path_type=Path),
+    envvar="FOREWAVE_CONFIG",
+    show_envvar=True,
+    metavar="FILE",
+    help="Settings, as TOML.",
 )
 profile_option = click.option(
     "--profile",
     type=click.Choice(["default", "ueews"], case_sensitive=False),
     default="default",
     show_default=True,
+    envvar="FOREWAVE_PROFILE",
+    show_envvar=True,
     help="The settings to start from: Forewave's own, or those of the UEEWS papers.",
 )
 log_level_option = click.option(

@@ -2,8 +2,11 @@
 
 import json
 import logging
+import sys
+import threading
 import time
 from collections.abc import Callable, Hashable
+from typing import Any
 
 # These say much at INFO, and httpx would print URLs, which may hold secrets.
 _TALKATIVE = ("aiokafka", "alembic", "faust", "httpx", "mode")
@@ -44,6 +47,19 @@ def set_up_logs(service: str, level: str = "info", log_format: str = "plain") ->
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
     for name in _TALKATIVE:
         logging.getLogger(name).setLevel(max(logging.WARNING, logging.root.level))
+    if log_format == "json":
+        # Python would print these as bare lines, which a log collector cannot parse.
+        logging.captureWarnings(True)
+        sys.excepthook = _log_crash
+        threading.excepthook = lambda crash: _log_crash(*crash[:3])
+
+
+def logs_are_json() -> bool:
+    return any(isinstance(handler.formatter, _Json) for handler in logging.root.handlers)
+
+
+def _log_crash(*exc_info: Any) -> None:
+    logging.critical("%s crashed", threading.current_thread().name, exc_info=exc_info)
 
 
 def _without_floods() -> Callable[[logging.LogRecord], bool]:
