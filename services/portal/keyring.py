@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 FRESH_S = 2.0  # a revocation made elsewhere takes at most this long to count here
 PATIENCE_S = 2.0
-FIRST_PATIENCE_S = 20.0
+LONG_PATIENCE_S = 20.0  # when the copy is of no help
 MOST_UNSAVED_ENTRIES = 10_000
 
 
@@ -47,11 +47,16 @@ class Keyring:
         await self.sync()
         return self._known_users()
 
+    async def user(self, name: str) -> User | None:
+        await self.sync(patient=name not in (self._users or ()))
+        return self._known_users().get(name)
+
     async def find(self, secret: str) -> Credential | None:
         """The credential, while it and its user stand."""
         digest = accounts.digest_of(secret)
-        if time.monotonic() > self._fresh_until or self._held(digest) is None:
-            await self.sync()
+        is_unknown = self._held(digest) is None
+        if is_unknown or time.monotonic() > self._fresh_until:
+            await self.sync(patient=is_unknown)
         return self._standing(digest)
 
     def still_holds(self, secret: str) -> bool:
@@ -90,9 +95,9 @@ class Keyring:
             syncing = self._syncing = self._worker.submit(self._sync)
         return syncing
 
-    async def sync(self) -> None:
+    async def sync(self, patient: bool = False) -> None:
         """Save and read again, or give up waiting for that."""
-        patience_s = FIRST_PATIENCE_S if self._users is None else PATIENCE_S
+        patience_s = LONG_PATIENCE_S if patient or self._users is None else PATIENCE_S
         left_s = patience_s - max(time.monotonic() - self._busy_since, 0)
         syncing = self.begin_sync()
         if left_s > 0 and not (self._failed and self._users is not None):

@@ -56,5 +56,6 @@ function labelPlaces(L, map, places, language) {
     }
   };
   map.on("moveend", relabel);
+  map.on("unload", () => map.off("moveend", relabel)); // a resize may still have one due
   relabel();
 }

@@ -20,6 +20,7 @@ from ..parameters import Time
 from .network import USABLE, SensorNow
 
 CHANNEL = "channel"
+WHOLE_CHAIN = "chain"  # a summary of the others, for partners
 LOUD_CHANNELS = ("sirens", "fcm", "web-push")
 LONGEST_LAG_S = 2.0
 LONGEST_LATENCY_S = 3.0
@@ -92,7 +93,8 @@ def system_status(
     switch, sirens = None, []
     with suppress(NotCaughtUp):
         switch, sirens = stop_switch_of(live), sirens_of(live)
-    services = sorted(map(_service, live.chain.instances()), key=lambda s: (s.name, s.instance))
+    beats = (beat for beat in live.chain.instances() if beat.service != WHOLE_CHAIN)
+    services = sorted(map(_service, beats), key=lambda each: (each.name, each.instance))
     latencies_s = sorted(s.latency_s for s in stations if s.latency_s is not None)
     status = SystemStatus(
         time=now,

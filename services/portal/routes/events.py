@@ -1,10 +1,10 @@
 """The catalogue."""
 
+import re
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Query
-from fastapi.responses import FileResponse
 from pydantic import FiniteFloat
 from sqlalchemy import Connection, select, union_all
 
@@ -18,7 +18,6 @@ from ...database.event_motions import motions_of
 from ...database.shaking_events import select_shaking_events
 from ...database.tables import EVENTS
 from ...settings.sensor_feed import sensor_feed
-from ...waveforms.event_folder import FILES, kept_folder
 from ..access import PUBLIC
 from ..control_room.forecast import forecast
 from ..dependencies import DatabaseDep, SettingsDep
@@ -134,7 +133,8 @@ def shaking_reports(database: DatabaseDep, event: EventDep) -> list[Json]:
 def alerts(database: DatabaseDep, event: EventDep) -> list[Json]:
     """What was decided, in order. This is a record, and not a way to be warned."""
     with database.transaction() as connection:
-        return list(map(to_dict, catalogue.alerts_of(connection, event.key)))
+        issued = catalogue.alerts_of(connection, event.key)
+    return [to_dict(alert) | {"reason": _unsigned(alert.reason)} for alert in issued]
 
 
 @router.get("/{event_id}/ground-motion")
@@ -151,22 +151,6 @@ def lead_times(database: DatabaseDep, settings: SettingsDep, event: EventDep) ->
     with database.transaction() as connection:
         issued = catalogue.alerts_of(connection, event.key)
     return forecast(settings.region, event.report, issued)
-
-
-@router.get("/{event_id}/files")
-def files(settings: SettingsDep, event: EventDep) -> list[Json]:
-    """What was cut from the archive: together, a folder that `forewave replay` reads."""
-    if event.report is None or event.key.feed != sensor_feed(settings):
-        return []
-    paths = [kept_folder(settings, event.report) / name for name in FILES]
-    return [{"name": path.name, "bytes": path.stat().st_size} for path in paths if path.is_file()]
-
-
-@router.get("/{event_id}/files/{name}", response_class=FileResponse)
-def file(settings: SettingsDep, event: EventDep, name: str) -> FileResponse:
-    if event.report is None or all(name != kept["name"] for kept in files(settings, event)):
-        raise HTTPException(404, "The event has no such file")
-    return FileResponse(kept_folder(settings, event.report) / name, filename=name)
 
 
 def _summaries(connection: Connection, keys: list[EventKey], alerted: bool) -> list[Json]:
@@ -201,6 +185,11 @@ def _shaking_summary(issued: list[Alert]) -> Json:
         depth_km=0,
         magnitude=0,
         station_count=last.station_count,
-        reason=last.reason,
+        reason=_unsigned(last.reason),
     )
     return to_dict(report) | {"depth_km": None, "magnitude": None}
+
+
+def _unsigned(reason: str) -> str:
+    """An operator's name is half of a sign-in, and no business of the public's."""
+    return re.sub(r"^Cancelled by .*?: ", "Cancelled by an operator: ", reason)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import PlainTextResponse
 
 from ...bus.json_form import to_dict
@@ -37,8 +37,10 @@ async def portal_ready(portal: PortalDep) -> Response:
 
 
 @router.get("/metrics", dependencies=[UNLIMITED], response_class=PlainTextResponse)
-def metrics(portal: PortalDep) -> Response:
-    """For Prometheus."""
+def metrics(request: Request, portal: PortalDep) -> Response:
+    """For Prometheus, and so not for whoever comes through a reverse proxy."""
+    if "x-forwarded-for" in request.headers:
+        raise HTTPException(404, "Not Found")
     return _own(portal, "/metrics")
 
 

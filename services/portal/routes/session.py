@@ -57,7 +57,7 @@ async def sign_in(
     settings, keyring = portal.settings.portal, portal.keyring
     guesses = rate_limit(request, "sign-in", settings.wrong_passwords_per_minute)
     guesses.charge(client_of(request))
-    user = (await keyring.users()).get(accounts.user_name(given.name))
+    user = await keyring.user(accounts.user_name(given.name))
     checking = _checker.submit(accounts.password_matches, user, given.password)
     if not await asyncio.wrap_future(checking) or user is None:
         # An unknown name is not recorded: it may be a password, typed in the wrong box.

@@ -67,6 +67,7 @@ function styled({ label, colour, dots, dashed }, index) {
     width: 1.6,
     dash: dashed ? [4, 4] : undefined,
     value: (_, y) => (y == null ? "" : String(Number(y.toFixed(3)))),
+    points: { size: 3, fill: stroke },
     ...(dots ? { paths: () => null, points: { show: true, size: 5, fill: stroke } } : {}),
   };
 }

@@ -34,14 +34,14 @@ export function connect() {
   source?.close();
   source = new EventSource(`/api/v1/stream?${KINDS.map((kind) => `event=${kind}`).join("&")}`);
   source.onerror = lose;
-  const offsetsS = [];
+  let offsetsS = [];
   for (const kind of KINDS) {
     source.addEventListener(kind, (event) => {
       const value = JSON.parse(event.data);
       if (kind === "status") {
         // The message that was least delayed tells the time best.
-        offsetsS.push(Date.parse(value.time) / 1000 - Date.now() / 1000);
-        serverAheadS = Math.max(...offsetsS.splice(0, Infinity, ...offsetsS.slice(-9)));
+        offsetsS = [...offsetsS.slice(-9), (Date.parse(value.time) - Date.now()) / 1000];
+        serverAheadS = Math.max(...offsetsS);
         after(SILENCE_MS, lose);
       }
       set(kind, value);

@@ -3,7 +3,7 @@
 import { isDrill } from "./banners.js";
 import { address, h, key } from "./dom.js";
 import { intensityColour, named, seconds } from "./format.js";
-import { live, now } from "./live.js";
+import { listen, live, now } from "./live.js";
 import {
   at, epicentre, intensityBands, intensityScale, interpolate, layerSet, mapBox, opens, ring,
   sirenLayers, stationStyle, tipped,
@@ -12,6 +12,8 @@ import {
 const FRAME_S = 0.1;
 const FRONTS = { p_travel_s: ["p-front", "#5cadff"], s_travel_s: ["s-front", "#ff6b6b"] };
 const WIDEST_DRAWN_KM = 2000;
+
+const peaks = new Map();
 
 export function liveMap(page) {
   const box = mapBox(page);
@@ -31,14 +33,23 @@ export const liveLegend = () =>
     key("hollow.drill", "Set aside"),
     key("siren.good", "Siren"),
     key("siren.bad", "Sounding"),
+    key("siren.drill", "Drill"),
     key("siren.idle", "Offline"),
     key("line.info", "P"),
     key("line.bad", "S"),
   );
 
-// While an earthquake lasts each station keeps its peak, so that the map shows what was felt.
+// While an earthquake lasts each station keeps its peak, so that a map shows what was felt.
+export function holdPeaks() {
+  listen("stations", (stations) => {
+    if (!live.earthquakes?.some((quake) => !isDrill(quake))) peaks.clear();
+    for (const { station, intensity } of stations) {
+      peaks.set(station, Math.max(intensity ?? 1, peaks.get(station) ?? 1));
+    }
+  });
+}
+
 function showStations(page, { map, L }) {
-  const peaks = new Map();
   const level = (station) => Math.round(peaks.get(station.station));
   const show = layerSet(
     map,
@@ -49,17 +60,11 @@ function showStations(page, { map, L }) {
       return opens(tipped(marker, `${station.station}: ${named(station.state)}`), address("stations", station.station));
     },
   );
-  page.on("stations", (stations) => {
-    if (!live.earthquakes?.some((quake) => !isDrill(quake))) peaks.clear();
-    for (const { station, intensity } of stations) {
-      peaks.set(station, Math.max(intensity ?? 1, peaks.get(station) ?? 1));
-    }
-    show(stations);
-  });
+  page.on("stations", show);
 }
 
 function showEarthquakes(page, { map, L }) {
-  const still = { interactive: false, weight: 1.5 };
+  const still = { interactive: false, weight: 1.5, smoothFactor: 0 };
   const show = layerSet(map, (quake) => `${quake.status} ${quake.event_id}`, (quake) => quake, (quake) => {
     if (isDrill(quake)) {
       const area = L.polygon(ring(quake, quake.radius_km), { ...still, color: "#b79bff", dashArray: "6 6" });

@@ -117,7 +117,7 @@ export function intensityBands(L, source, byDistance) {
     const radiusKm = interpolate(byDistance, "intensity", level - 0.5, "distance_km");
     if (radiusKm === null) continue;
     const [outer, color] = [ring(source, radiusKm), intensityColour(level)];
-    const style = { stroke: false, color, fillOpacity: 0.035 * level - 0.02, interactive: false, pane: "tilePane" };
+    const style = { stroke: false, smoothFactor: 0, color, fillOpacity: 0.035 * level - 0.02, interactive: false, pane: "tilePane" };
     bands.push(L.polygon(inner ? [outer, inner] : [outer], style));
     inner = outer;
   }

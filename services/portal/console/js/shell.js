@@ -7,6 +7,7 @@ import { address, badge, button, fill, h } from "./dom.js";
 import { TONES, VERDICTS, clock, day, zone } from "./format.js";
 import { icon } from "./icons.js";
 import { connect, disconnect, listen, live, now } from "./live.js";
+import { holdPeaks } from "./live_map.js";
 import { Page } from "./page.js";
 import access from "./pages/access.js";
 import account from "./pages/account.js";
@@ -65,6 +66,7 @@ export function openShell() {
   };
   addEventListener("hashchange", route);
   const ticking = setInterval(bar.tick, 250);
+  holdPeaks();
   connect();
   route();
   return () => {

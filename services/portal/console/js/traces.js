@@ -9,6 +9,7 @@ const SPAN_S = 60;
 const GRID_S = 10;
 const FRAME_S = 0.25;
 const OVERLAP_S = 3; // a station's packets may be a little behind another's
+const SAME_SHAKING_S = 20; // a further pick within it gets only a tick
 const LEAST_SCALE = { gal: 0.5, "cm/s": 0.0001 };
 
 // `namesNow` says which stations to show, and is asked each second.
@@ -17,7 +18,7 @@ export function traces(page, namesNow) {
   const list = h("ul");
   const axis = h("canvas");
   const empty = h("p.dim", "No station matches.");
-  const legend = h(".legend", key("line.bad", "P pick"), key("line.caution", "S pick"), key("line.idle", "Rejected pick"), "Vertical channel, each to its own scale");
+  const legend = h(".legend", key("line.bad", "P pick (short: a later one)"), key("line.caution", "S pick"), key("line.idle", "Rejected pick"), "Vertical channel, each to its own scale");
   const element = h("section.panel.traces", list, empty, h(".trace.axis", h("div"), h("span", axis)), legend);
 
   element.refresh = page.poll(1, async () => {
@@ -119,7 +120,14 @@ class Row {
       pen.fillRect(x(seconds(time)) - 1, 0, 2, height);
       pen.fillText(text, x(seconds(time)) - 5 - pen.measureText(text).width, 12);
     };
-    for (const { onset, s_onset, rejection } of this.#picks) {
+    let firstOnset = -Infinity;
+    for (const { onset, s_onset, rejection } of this.#picks.toSorted((a, b) => seconds(a.onset) - seconds(b.onset))) {
+      if (seconds(onset) < firstOnset + SAME_SHAKING_S) {
+        pen.fillStyle = rejection ? "#93a3b6" : "#ff6b6b";
+        pen.fillRect(x(seconds(onset)), height - 7, 1.5, 6);
+        continue;
+      }
+      if (!rejection) firstOnset = seconds(onset);
       mark(onset, rejection ? "#93a3b6" : "#ff6b6b", rejection ?? "P");
       if (s_onset && !rejection) mark(s_onset, "#f5b83d", "S");
     }

@@ -7,7 +7,7 @@ import { clock, count, fixed, intensity, magnitude, marking, moment, named, posi
 import { at, epicentre, intensityBands, intensityScale, interpolate, mapBox, ring, stationStyle, tipped } from "../maps.js";
 import { table } from "../table.js";
 
-const PARTS = ["", "/reports", "/alerts", "/forecast", "/ground-motion", "/files"];
+const PARTS = ["", "/reports", "/alerts", "/forecast", "/ground-motion"];
 
 export default function event(page, id) {
   page.title = "Event";
@@ -28,7 +28,7 @@ export default function event(page, id) {
 
   let drawn, shown;
   page.poll(5, async () => {
-    const parts = await Promise.all(PARTS.map((part) => get(path`/events/${id}` + part)));
+    const parts = await Promise.all([...PARTS.map((part) => get(path`/events/${id}` + part)), filesOf(id)]);
     const [newest, reports, alerts, forecast, motions, files] = parts;
     const threads = [...new Set(alerts.map((alert) => alert.event_id))];
     const deliveries = await Promise.all(threads.map((thread) => get(path`/journal/deliveries?event_id=${thread}&limit=1000`)));
@@ -53,6 +53,9 @@ export default function event(page, id) {
     shown = JSON.stringify(parts);
   });
 }
+
+// They may be on another portal, beside the archive, and the page is of use without them.
+const filesOf = (id) => get(path`/event-files/${id}`).catch(() => []);
 
 function tablesOf(after) {
   const short = (columns, empty) => table(columns, empty, "short");
@@ -122,7 +125,7 @@ function figures(newest, alerts, forecast, origin) {
     tile("Depth", fixed(newest.depth_km, 0, "km"), position(newest)),
     tile("Stations", newest.station_count, `Source: ${newest.source}`),
     first
-      ? tile(named(first.level), fixed(seconds(first.issued_at) - origin, 1, "s"), `At ${clock(first.issued_at)}`)
+      ? tile(`${named(first.level)} after`, fixed(seconds(first.issued_at) - origin, 1, "s"), `At ${clock(first.issued_at)}`)
       : tile("Public alert", "None", ""),
     tile("Blind zone", fixed(forecast.blind_zone_km, 0, "km"), "Shaken before the alert"),
   ];
@@ -134,7 +137,7 @@ function downloads(id, newest, files) {
   return [
     newest.magnitude != null && file(quakeml, "event.xml", "QuakeML"),
     file(path`/api/v1/events/${id}/alerts`, "alerts.json", "alerts.json"),
-    files.map(({ name }) => file(path`/api/v1/events/${id}/files/${name}`, name, name)),
+    files.map(({ name }) => file(path`/api/v1/event-files/${id}/${name}`, name, name)),
   ];
 }
 

@@ -54,7 +54,7 @@ function chain({ services, problems }) {
   return h(
     ".chain",
     badge(worst ? (worst.blocks ? "bad" : "caution") : "good", "Stations"),
-    [...CHAIN, ...channels].map((name, index) => [index <= CHAIN.length && "›", badge(toneOf(name), named(name))]),
+    [...CHAIN, ...channels].map((name, index) => h("span.link", index <= CHAIN.length && "› ", badge(toneOf(name), named(name)))),
   );
 }
 
