@@ -7,6 +7,7 @@ python partner_subscriber.py localhost:9092 http://localhost:8080/registry
 import argparse
 import time
 import uuid
+from pathlib import Path
 
 from confluent_kafka import Consumer
 from confluent_kafka.schema_registry import SchemaRegistryClient
@@ -18,12 +19,18 @@ parser.add_argument("kafka")
 parser.add_argument("registry")
 parser.add_argument("--prefix", default="", help="the installation's kafka.topic_prefix")
 parser.add_argument("--silence", type=float, default=5, help="seconds without a heartbeat")
+parser.add_argument("--group", default="partner-", help="the prefix of the groups that you may use")
+parser.add_argument("--client", type=Path, help="a file of Kafka properties: NAME=VALUE lines")
 options = parser.parse_args()
+lines = options.client.read_text("utf-8-sig").splitlines() if options.client else []
+pairs = [line.split("=", 1) for line in lines if "=" in line and not line.startswith("#")]
+properties = {name.strip(): value.strip() for name, value in pairs}
 
 registry = SchemaRegistryClient({"url": options.registry})
 deserialize = AvroDeserializer(registry)
 # A new group starts at the end of the topics, so that no backlog can set anything off.
-consumer = Consumer({"bootstrap.servers": options.kafka, "group.id": f"partner-{uuid.uuid4()}"})
+group = f"{options.group}{uuid.uuid4()}"
+consumer = Consumer({"bootstrap.servers": options.kafka, "group.id": group, **properties})
 consumer.subscribe([f"{options.prefix}alerts", f"{options.prefix}heartbeats"])
 
 seen, warned = set(), set()

@@ -1,0 +1,63 @@
+{{- if .Values.networkPolicy.enabled }}
+{{- $v := .Values }}
+{{- $kafkaPorts := $v.networkPolicy.kafkaPorts }}
+{{- range (include "forewave.kafka" . | fromYaml).bootstrapServers | splitList "," }}
+{{- $kafkaPorts = append $kafkaPorts (splitList ":" . | last) }}
+{{- end }}
+{{- $test := dict "podSelector" (dict "matchLabels" (include "forewave.selector" (dict "root" . "component" "test") | fromYaml)) }}
+{{- range $component := list "ingest" "picker" "locator" "dispatcher" "archiver" "portal" "canary" "jobs" "test" }}
+{{- $calls := list 8080 9100 }}
+{{- if ne $component "test" }}
+{{- $calls = concat $kafkaPorts (get $v $component).egressPorts }}
+{{- end }}
+{{- if and (eq $component "dispatcher") $v.mqtt.broker }}
+{{- $calls = append $calls (splitList ":" $v.mqtt.broker | last) }}
+{{- end }}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: {{ include "forewave.name" $ }}-{{ $component }}
+  labels:
+    {{- include "forewave.labels" $ | nindent 4 }}
+spec:
+  podSelector:
+    matchLabels:
+      {{- include "forewave.selector" (dict "root" $ "component" $component) | nindent 6 }}
+  policyTypes: [Ingress, Egress]
+  ingress:
+    - ports: [{port: 9100}]
+      from:
+        - namespaceSelector:
+            matchLabels:
+              kubernetes.io/metadata.name: {{ quote $v.networkPolicy.monitoringNamespace }}
+        {{- if eq $component "canary" }}
+        - {{ toJson $test }}
+        {{- end }}
+    {{- if eq $component "ingest" }}
+    - ports: [{port: 5020}]
+      from:
+        {{- range $v.sensors.allowedNetworks }}
+        - ipBlock: {cidr: {{ quote . }}}
+        {{- else }}
+        - podSelector: {}
+        {{- end }}
+    {{- else if has $component (list "portal" "archiver") }}
+    - ports: [{port: 8080}]
+      {{- with $v.networkPolicy.ingressNamespace }}
+      from:
+        - namespaceSelector:
+            matchLabels:
+              kubernetes.io/metadata.name: {{ quote . }}
+        - {{ toJson $test }}
+      {{- end }}
+    {{- end }}
+  egress:
+    - ports:
+        - {port: 53, protocol: UDP}
+        - {port: 53}
+        {{- range toStrings $calls | uniq }}
+        - {port: {{ . }}}
+        {{- end }}
+{{- end }}
+{{- end }}
