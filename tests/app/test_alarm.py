@@ -150,8 +150,8 @@ def test_a_push_reaches_the_closed_app(start_system, new_phone, web_push):
     wait_until(lambda: phone.page.evaluate("0") or any(w["registrations"] for w in workers))
     [worker] = next(w["registrations"] for w in workers if w["registrations"])
 
-    def push(alert):
-        payload = Payloads(alert, ()).make("hi", system.now, loud=True).payload
+    def push(alert, language="hi"):
+        payload = Payloads(alert, ()).make(language, system.now, loud=True).payload
         target = {"origin": system.url, "registrationId": worker["registrationId"]}
         devtools.send("ServiceWorker.deliverPushMessage", target | {"data": payload})
         shown = phone.until(
@@ -168,6 +168,14 @@ def test_a_push_reaches_the_closed_app(start_system, new_phone, web_push):
     assert shown == [phone.words("late.title"), True]
     shown, title = push(make_alert(now=system.now, expires_at=system.now + 3600))
     assert shown == [title, False]
+
+    # As if Hindi were a new language, which only the app's file has.
+    phone.page.evaluate("""async () => {
+        const { change } = await import("/app/js/store.js");
+        await change("config", (config) => ({ ...config, push_languages: ["en"] }));
+    }""")
+    shown, _ = push(make_alert("notification", event_id="small", now=system.now), "en")
+    assert shown[0] == phone.words("small.title")
 
     phone.context.set_offline(True)  # so that only the push can have told it
     phone.open().counts(17)

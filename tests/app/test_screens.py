@@ -114,8 +114,11 @@ def test_details_can_be_changed_and_erased_and_stay_text(system, new_phone):
     phone.sees("profile.none")
 
 
-def test_the_sign_says_whether_a_warning_would_come(system, new_phone):
+def test_the_home_screen_shares_and_says_whether_a_warning_would_come(system, new_phone):
     phone = new_phone(system).settle()
+    phone.page.evaluate("() => { navigator.share = async (what) => (phone.shared = what) }")
+    phone.tap("share")
+    assert phone.until("phone.shared")["url"] == f"{system.url}/app/"
     system.heartbeat("locator", ready=False)
     phone.sees("protection.broken.detail")
     phone.check("unprotected")

@@ -7,7 +7,7 @@ from collections import Counter, deque
 from collections.abc import AsyncIterator, Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Depends, HTTPException, Request
 from prometheus_client import Gauge
@@ -16,6 +16,7 @@ from ...bus.messages.alert import ALERTS
 from ...bus.messages.control import CONTROLS
 from ...bus.messages.notice import NOTICES
 from ...bus.messages.report import EEW_REPORTS, Report
+from ...bus.topic import Topic
 from ..dependencies import Portal
 from ..live import FellBehind, NotCaughtUp
 from ..server_events import server_event
@@ -23,7 +24,8 @@ from .bulletin import Bulletin, Payload
 
 log = logging.getLogger(__name__)
 
-TOPICS = (CONTROLS, NOTICES, ALERTS, EEW_REPORTS)  # in the order that `Bulletin.recall` needs
+# In the order that `Bulletin.recall` needs.
+TOPICS: tuple[Topic[Any], ...] = (CONTROLS, NOTICES, ALERTS, EEW_REPORTS)
 BEAT_S = 10.0
 CHECK_S = 0.5
 REFINE_S = 0.5  # between updates from reports, which can come faster than a weak link carries them

@@ -3,7 +3,7 @@
 import asyncio
 import hashlib
 import re
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException
 from fastapi.concurrency import run_in_threadpool
@@ -59,7 +59,7 @@ async def register(
 ) -> None:
     """Have warnings pushed to a Web Push subscription or an FCM token."""
     threshold = registration.min_intensity or settings.app.min_intensity
-    fields = registration.model_dump() | {"min_intensity": float(threshold)}
+    fields: dict[str, Any] = registration.model_dump() | {"min_intensity": float(threshold)}
     recipient = Recipient(recipient_id=phone_id, updated_at=broadcast.clock(), **fields)
     await publish_confirmed(publisher, checked(recipient, settings.delivery.web_push.hosts))
 
