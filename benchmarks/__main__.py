@@ -23,6 +23,7 @@ BENCHMARKS = (
     "pushes",
     "apps",
     "archiver",
+    "memory",
 )
 
 
