@@ -17,6 +17,12 @@ class Calibration:
         )
         self.pd_relation_is_regional = own is not None
         self._stations = settings.locator.stations
+        picker = settings.picker
+        self._usual_gate_gal = picker.min_pa_gal
+        self._gates_gal = {name: picker.for_station(name).min_pa_gal for name in picker.stations}
 
     def corrections(self, station: str) -> StationCorrections:
         return self._stations.get(station, _UNCORRECTED)
+
+    def least_pa_gal(self, station: str) -> float:
+        return self._gates_gal.get(station, self._usual_gate_gal)

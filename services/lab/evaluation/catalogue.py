@@ -34,6 +34,7 @@ class Origin:
 class Entry:
     name: str
     origin: Origin | None  # None for noise and distant events, which must raise no alert
+    distant: bool = False
     scored: bool = False
     position: Position | None = None
     fourth_p_s: float | None = None
@@ -61,7 +62,7 @@ def read_entry(folder: Path) -> Entry:
     path, name = folder / "event.json", folder.resolve().name
     described = _validated(path, dict[str, Any], _read_json(path))
     if described.get("noise") or described.get("distant"):
-        return Entry(name, None)
+        return Entry(name, None, distant=bool(described.get("distant")))
     quake = _validated(path, _Quake, described)
     time = quake.origin_time.replace(tzinfo=quake.origin_time.tzinfo or UTC).timestamp()
     depth_km = USUAL_DEPTH_KM if quake.depth_km is None else quake.depth_km

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ...bus.messages.alert import Alert
 from ...bus.messages.report import Report
-from ...ingest.files import cut_packets
+from ...ingest.files import Recording, cut_packets
 from ...seismology.travel_times import TravelTimes
 from ...settings.model import Settings
 from ..direct import run_direct
@@ -21,9 +21,15 @@ def evaluate_folder(folder: Path, settings: Settings, drop: float = 0.0, seed: i
     if drop or not entry.referenced:
         times = TravelTimes(settings.region.layers, settings.region.vp_vs)
         entry = with_geometry(entry, list(recording.stations.positions().values()), times)
+    return score(entry, *reports_and_alerts(recording, settings))
+
+
+def reports_and_alerts(
+    recording: Recording, settings: Settings
+) -> tuple[list[Report], list[Alert]]:
     reports: list[Report] = []
     alerts: list[Alert] = []
     for made in run_direct(cut_packets(recording, region=settings.region.name), settings):
         reports += (message for message in made if isinstance(message, Report))
         alerts += (message for message in made if isinstance(message, Alert))
-    return score(entry, reports, alerts)
+    return reports, alerts

@@ -11,8 +11,12 @@ from ..calibration import Calibration
 from . import likelihood as column
 from .network import Network
 
-MODEL_ERROR_S = 0.08  # what the ground under any one station adds
-MODEL_ERROR_S_PER_KM = 0.005  # and the paths' difference, with distance from the first station
+MODEL_ERROR_S = 0.13  # what the ground under any one station adds
+MODEL_ERROR_S_PER_KM = 0.002  # and the paths' difference, with distance from the first station
+MANTLE_ERROR_KM = 200.0  # far off, the depth of the Moho adds about a second
+LEEWAY_S, LEEWAY_S_PER_KM = 0.2, 0.005  # how late a pick may be before silence counts
+# Rays climb at a slant, and high stations stand on faster rock than those in valleys.
+CLIMB_SHARE = 0.5
 S_LIKE_RATIO = 1.8  # of horizontal to vertical motion
 MOST_SILENT, MOST_NEIGHBOURS = 20, 80
 
@@ -61,6 +65,7 @@ class Frame:
         )
         apart_km = self._project(rows)
         model_s = np.hypot(MODEL_ERROR_S, MODEL_ERROR_S_PER_KM * apart_km)
+        model_s = np.hypot(model_s, np.minimum(apart_km / MANTLE_ERROR_KM, 1.2) ** 2)
         rows[:, column.SIGMA] = np.hypot(rows[:, column.SIGMA], model_s)
         s_minus_p = rows[:, column.S_MINUS_P]
         rows[:, column.S_SIGMA] = np.where(s_minus_p > 0, 0.25 + 0.07 * s_minus_p, 0)
@@ -74,18 +79,20 @@ class Frame:
             if since is None or station in picked or motion.end_time < self.anchor.onset - 30:
                 continue
             start = self._start(station, motion.elevation_m)
-            log_noise = math.log10(max(motion.noise_gal, 1e-9))
+            # A station with a gate is as deaf as one with that much noise.
+            gate_gal = self.calibration.least_pa_gal(station) / column.PICKED_AT_SNR
+            log_noise = math.log10(max(motion.noise_gal, gate_gal, 1e-9))
             span = since - start, motion.end_time - start
             found.setdefault(station, (motion.latitude, motion.longitude, *span, log_noise, 0.0))
             if len(found) == MOST_SILENT:
                 break
         rows = np.array(list(found.values())).reshape(-1, 6)
-        rows[:, column.LEEWAY] = 0.2 + MODEL_ERROR_S_PER_KM * self._project(rows)
+        rows[:, column.LEEWAY] = LEEWAY_S + LEEWAY_S_PER_KM * self._project(rows)
         return rows
 
     def _start(self, station: str, elevation_m: float) -> float:
         """The anchor's onset, plus what this station's height and ground add to any arrival."""
-        climb_s = 0.8e-3 * elevation_m / self.calibration.times.surface_vp_km_s
+        climb_s = CLIMB_SHARE * elevation_m / 1000 / self.calibration.times.surface_vp_km_s
         return self.anchor.onset + climb_s + self.calibration.corrections(station).p_delay_s
 
     def _project(self, rows: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Derives settings from a network's own recordings. See docs/tuning.md."""
