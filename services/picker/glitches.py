@@ -5,13 +5,14 @@ import numpy as np
 from ..seismology.geodesy import Floats
 
 CLEAR_OF_NOISE = 8.0  # below this peak-to-noise ratio a shape cannot be judged
+PURE_TONE_SNR = 40.0  # below this, noise could hide how a real wave departs from a sine
 
 
 def glitch_rule(motion_gal: Floats, noise_gal: float, rate_hz: float) -> str | None:
     """The rule that rejects the motion since an onset (its earlier mean removed), or None."""
     if motion_gal.size < max(6, 0.15 * rate_hz):
         return None
-    for name, rule in (("step", _is_step), ("spike", _is_spike), ("calibration", _is_sine)):
+    for name, rule in (("spike", _is_spike), ("step", _is_step), ("calibration", _is_sine)):
         if rule(motion_gal, noise_gal, rate_hz):
             return name
     return None
@@ -46,6 +47,8 @@ def _is_spike(motion: Floats, noise: float, rate_hz: float) -> bool:
 
 def _is_sine(motion: Floats, noise: float, rate_hz: float) -> bool:
     """One frequency at one amplitude explains nearly all of it."""
+    if _is_pure_tone(motion, noise, rate_hz):
+        return True
     if motion.size < 0.7 * rate_hz:
         return False
     spectrum = np.abs(np.fft.rfft(motion, 32 * motion.size))
@@ -57,3 +60,14 @@ def _is_sine(motion: Floats, noise: float, rate_hz: float) -> bool:
     left = motion - basis @ np.linalg.lstsq(basis, motion)[0]
     power = np.mean(motion**2)
     return bool(power > 9 * noise**2 and np.mean(left**2) - noise**2 < 0.04 * power)
+
+
+def _is_pure_tone(motion: Floats, noise: float, rate_hz: float) -> bool:
+    """In a sine x(t - lag) + x(t + lag) is a multiple of x(t), which shows within one cycle."""
+    lag = max(round(0.04 * rate_hz), 1)
+    tone = motion[lag:]  # the onset may have been put a little early
+    middle, sides = tone[lag:-lag], tone[: -2 * lag] + tone[2 * lag :]
+    if middle.size < 8 or (power := np.mean(middle**2)) <= (PURE_TONE_SNR * noise) ** 2:
+        return False
+    left = sides - middle * (sides @ middle) / (middle @ middle)
+    return bool(np.mean(left**2) < 12 * noise**2 + 1e-5 * power)

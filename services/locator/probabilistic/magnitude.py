@@ -22,6 +22,7 @@ SHORT_BAND_LOSS = 0.15  # what a moderate earthquake loses below 0.5 Hz, in magn
 # The relations are for firm ground. Accelerometers mostly stand on soil, and in buildings.
 SOIL_EXCESS_P, SOIL_EXCESS_S = 0.1, 0.25
 P_SATURATES_FROM, P_SATURATED_AT = 6.0, 6.8
+P_GROWTH, OUTLASTS_WINDOW_FROM = 0.5, (5.3, 5.9)
 
 
 @dataclass
@@ -65,7 +66,9 @@ def estimate_magnitude(
         reading = readings[pick.station] = Reading()
         if pick.quantity == "velocity" and pick.sensor[-2:-1] in ("E", "S"):
             reading.note = "short-period"  # deaf to the periods that carry the size
-        _read_p(reading, pick, range_km, min(0.9 * s_after_p, lasts_s), calibration)
+        # The P window must end before the S wave even if the source is nearer than it seems.
+        p_lasts_s = min(0.9 * s_after_p * 10**-solution.log_range_error, lasts_s)
+        _read_p(reading, pick, range_km, p_lasts_s, calibration)
         _read_s(reading, pick, range_km, s_after_p, lasts_s, event, network, calibration)
     combined = _combine(readings, solution.log_range_error)
     if combined is not None:
@@ -182,12 +185,24 @@ def _combine(readings: dict[str, Reading], log_range_error: float) -> Magnitude 
     values = [value for value, weight in (from_p if p_count >= s_count else from_s) if weight > 0.1]
     squares = 3 * STATION_SIGMA**2 + (float(np.var(values)) * len(values) if values else 0)
     scatter = math.sqrt(squares / (3 + max(len(values) - 1, 0)))
-    # While the distance is in doubt, half of that doubt is taken off the value itself.
-    doubt = 0.5 * PER_LOG_RANGE * max(log_range_error - 0.08, 0)
-    error = math.hypot(
-        scatter / math.sqrt(count), EVENT_SIGMA, PER_LOG_RANGE * log_range_error - doubt
-    )
-    return Magnitude(p_value + s_share * (s_value - p_value) - doubt, error, readings)
+    station_error = scatter / math.sqrt(count)
+    value = p_value + s_share * (s_value - p_value)
+    if station_error < EVENT_SIGMA:  # stations that disagree are no ground for extrapolating
+        value += _growth_to_come(p_value, [weight for _, weight in from_p]) * (1 - s_share)
+    # Small earthquakes are far commoner than large ones, so doubt lowers the value itself:
+    # by half the doubt in the distance, and as Gutenberg-Richter with b = 1 for the scatter.
+    range_doubt = 0.5 * PER_LOG_RANGE * max(log_range_error - 0.08, 0)
+    scatter_doubt = min(math.log(10) * max(station_error**2 - EVENT_SIGMA**2, 0), 0.5)
+    error = math.hypot(station_error, EVENT_SIGMA, PER_LOG_RANGE * log_range_error - range_doubt)
+    return Magnitude(value - range_doubt - scatter_doubt, error, readings)
+
+
+def _growth_to_come(p_value: float, window_weights: list[float]) -> float:
+    """A large rupture outlasts the first second or two of P, so its Pd has yet to grow."""
+    if not window_weights:
+        return 0.0
+    unseen = 1 - min(float(np.average(window_weights, weights=window_weights)), 1)
+    return P_GROWTH * unseen * float(np.interp(p_value, OUTLASTS_WINDOW_FROM, [0, 1]))
 
 
 def _middle(values_and_weights: list[tuple[float, float]]) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...bus.messages.pick import Pick
-from ...seismology.geodesy import Floats, distance_km
+from ...seismology.geodesy import Floats, LocalPlane, distance_km
 from ...settings.locator import LocatorSettings
 from .event import Event
 from .nucleation import FEWEST_PICKS
@@ -17,7 +17,7 @@ SHAPE_KNOWN_S = 0.3  # by then the picker has judged a pick's shape
 MANY_SITES, BEYOND_DOUBT_SITES = 12, 16
 CLEAR_SNR = 10.0
 VAGUE_KM = 80.0
-STRONG_GAL = 1.0
+FAINT_GAL, STRONG_GAL = 0.03, 1.0
 LOW_FREQUENCY_HZ = 2.0
 FASTEST_LOCAL_KM_S = 10.0
 
@@ -47,6 +47,16 @@ class Evidence:
     def frequency_hz(self) -> float:
         ratios = [pick.pa_gal / max(pick.pv_cm_s, 1e-12) for pick in self.sites]
         return float(np.median(ratios)) / (2 * math.pi)
+
+    @property
+    def slowness_s_km(self) -> float:
+        """Of the plane wave that fits the onsets best."""
+        first, picks = self.sites[0], self.sites
+        plane = LocalPlane(first.latitude, first.longitude)
+        positions_km = plane.to_km([p.latitude for p in picks], [p.longitude for p in picks])
+        rows = np.column_stack([*positions_km, np.ones(len(picks))])
+        east, north, _ = np.linalg.lstsq(rows, [p.onset - first.onset for p in picks])[0]
+        return math.hypot(east, north)
 
 
 def failed_rule(evidence: Evidence) -> str | None:
@@ -121,9 +131,10 @@ def _poor_fit(e: Evidence) -> bool:
 
 def _teleseism(e: Evidence) -> bool:
     """From afar a wave is faint, or comes so steeply that it sweeps the network, and is slow."""
-    sweeps = e.aperture_km > FASTEST_LOCAL_KM_S * e.spread_s
-    slow = e.frequency_hz < LOW_FREQUENCY_HZ and e.pa_gal < 10 * STRONG_GAL
-    return e.pa_gal < 0.03 or (sweeps and slow)
+    if e.frequency_hz >= LOW_FREQUENCY_HZ or e.pa_gal >= 10 * STRONG_GAL:
+        return e.pa_gal < FAINT_GAL
+    brief = e.spread_s < e.aperture_km / FASTEST_LOCAL_KM_S
+    return e.pa_gal < FAINT_GAL or (brief and e.slowness_s_km < 1 / FASTEST_LOCAL_KM_S)
 
 
 def _too_far(e: Evidence) -> bool:

@@ -26,7 +26,7 @@ from .sampler import (
 from .tables import Frame
 
 SURELY_LOUDER_BY = 0.3  # in log10 Pa: a station is blamed only if it missed a clear wave
-MOST_PICKS = 32  # the earliest; farther ones add more model error than knowledge
+MOST_PICKS = 48  # the earliest; more would cost time and add little
 
 
 @dataclass(frozen=True)
