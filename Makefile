@@ -23,7 +23,7 @@ bench: .venv/installed-dev  ## Measure speed beside baselines; ARGS="latency dir
 	$(BIN)/python -m benchmarks $(ARGS)
 
 chaos: .venv/installed-dev .venv/kernels  ## Break each part in mid-earthquake (docs/resilience.md)
-	$(BIN)/pytest -q -s --tb=short tests/chaos/every_fault.py
+	$(BIN)/pytest -q -s --tb=short --show-capture=no tests/chaos/every_fault.py
 
 lint: .venv/installed-dev  ## Check style, types and which package imports which
 	$(BIN)/ruff check

@@ -147,6 +147,7 @@ class Reader:
         self.close()
 
     def _assign(self, partitions: list[Partition]) -> None:
+        # This may run inside a poll, where `list_topics` would abort the process.
         self._consumer.assign(self._plan(partitions))
         self.generation += 1
         self._assigned = True
@@ -180,13 +181,7 @@ class Reader:
     def _offsets_at(self, partitions: list[Partition], when: int) -> dict[Partition, int]:
         def request() -> list[TopicPartition]:
             asked = [TopicPartition(*partition, when) for partition in partitions]
-            try:
-                return _checked(self._consumer.offsets_for_times(asked, REQUEST_TIMEOUT_S))
-            except KafkaException:
-                # Left alone, librdkafka would go on asking the leaders that it last knew.
-                for name in {name for name, _ in partitions}:
-                    self._consumer.list_topics(name, timeout=REQUEST_TIMEOUT_S)
-                raise
+            return _checked(self._consumer.offsets_for_times(asked, REQUEST_TIMEOUT_S))
 
         return _known_offsets(self._cluster.retry(request)) if partitions else {}
 

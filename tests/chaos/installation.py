@@ -5,6 +5,8 @@ import subprocess
 import threading
 from contextlib import ExitStack, contextmanager
 
+import pytest
+
 from forewave.bus.cluster import Cluster
 from forewave.bus.messages.alert import ALERTS
 from forewave.bus.messages.pick import PICKS
@@ -91,7 +93,11 @@ class Installation:
 
     def wait_until_ready(self):
         def ready(name):
-            assert self.processes[name].poll() is None, (self.folder / f"{name}.log").read_text()
+            if (status := self.processes[name].poll()) is not None:
+                self.kill(name)
+                self.start(name)  # so that the next trial can go on
+                log = (self.folder / f"{name}.log").read_text()
+                pytest.fail(f"{name} ended with status {status}:\n{log[-3000:]}")
             return self.get(name, "/readyz")[0] == 200
 
         for name in list(self.processes):
