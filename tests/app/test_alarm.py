@@ -113,7 +113,9 @@ def test_far_or_weak_is_quiet_and_late_has_no_countdown(system, new_phone):
 
 
 def test_a_phone_with_no_place_is_warned_without_a_countdown(system, new_phone):
+    system.hear(orders.drill(system.now, "Asha"))  # which must not break into the first run
     phone = new_phone(system).settle()
+    phone.sees("drill.title")
     system.alert(magnitude=None, depth_km=None, by_distance=())
     phone.sees("alert.any_moment")
     phone.hears("warning")

@@ -48,8 +48,8 @@ export function receive(payload, { pushed = false } = {}) {
 }
 
 function soundsHere(payload) {
-  // Someone who has just installed the app is not asked about an earthquake that is over.
-  if (!state.me.settled && now() > payload.expires_at) return false;
+  // The first run gives way only to a real earthquake that is under way.
+  if (!state.me.settled && (payload.status !== "actual" || now() > payload.expires_at)) return false;
   return isLoud(payload, state.me.place, threshold(), state.config.loud_within_km);
 }
 

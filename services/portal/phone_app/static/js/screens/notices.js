@@ -1,5 +1,6 @@
 // Information mode: notices, small and distant earthquakes, drills, and regrets.
 
+import { now } from "../clock.js";
 import { h, icon, live } from "../dom.js";
 import { listed, markAllRead, unread } from "../inbox.js";
 import { occasionOf } from "../occasion.js";
@@ -15,7 +16,8 @@ function wordsOf({ payload, alarmed }) {
     return texts ? (texts[language] ?? texts.en ?? Object.values(texts)[0]) : payload;
   }
   // The list is read afterwards, so it tells of no shaking to come.
-  const occasion = occasionOf(payload, { late: alarmed || payload.status === "exercise" });
+  const late = alarmed || (payload.status === "exercise" && now() > payload.expires_at);
+  const occasion = occasionOf(payload, { late });
   return { title: t(`${occasion}.title`), body: t(`${occasion}.body`) };
 }
 
