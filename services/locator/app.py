@@ -134,18 +134,22 @@ class LocatorApp:
             self._runner.restart(list(reader.read_to_end()), len(partitions))
             return reader.positions
 
-    def _take(self, record: Message) -> None:
-        partition, positions = (record.topic, record.partition), self._consumer.positions
-        if partition not in positions or record.offset < positions[partition]:
-            return  # fetched before a rebalance
-        positions[partition] = record.offset + 1
-        if record.value is not None:
-            received = self._decoder.decode(
-                *partition, record.offset, record.timestamp, record.value, seen_before=False
-            )
-            if received is not None:
-                self._batch.append(received)
-        if self._is_newest(record) or len(self._batch) >= LARGEST_BATCH:
+    def _take(self, event: Message) -> None:
+        """Its value is a run of one partition's records, and its offset that of the last."""
+        partition, positions = (event.topic, event.partition), self._consumer.positions
+        if partition not in positions:
+            return
+        for record in cast(list[Any], event.value):
+            if record.offset < positions[partition]:
+                continue  # fetched before a rebalance
+            positions[partition] = record.offset + 1
+            if record.value is not None:
+                received = self._decoder.decode(
+                    *partition, record.offset, record.timestamp / 1000, record.value, False
+                )
+                if received is not None:
+                    self._batch.append(received)
+        if self._is_newest(event) or len(self._batch) >= LARGEST_BATCH:
             self._process()
 
     def _is_newest(self, record: Message) -> bool:

@@ -4,12 +4,14 @@ import asyncio
 import logging
 import ssl
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.client import ConnectionGroup
 from aiokafka.coordinator.assignors.range import RangePartitionAssignor
 from aiokafka.errors import KafkaError
+from faust.transport.consumer import RecordMap
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 
@@ -78,6 +80,11 @@ class Consumer(driver.Consumer):
     def _new_consumer_thread(self) -> driver.AIOKafkaConsumerThread:
         self.positions = {}
         return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+
+    async def _getmany(self, active_partitions: set[TP] | None, timeout: float) -> RecordMap:
+        """One event for all that a partition gave: Faust spends over 100 µs on each event."""
+        fetched = await super()._getmany(active_partitions, timeout)
+        return {tp: [replace(run[-1], value=run)] for tp, run in fetched.items() if run}
 
     async def perform_seek(self) -> None:
         await self.seek_wait(self._own_positions())

@@ -4,18 +4,20 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+from numba import njit
 
 from ..bus.messages.pick import GROWTH_STEP_S, Pick
 from ..bus.messages.raw_packet import RawPacket
+from ..seismology.geodesy import Floats
 from . import filters
 from .filters import ACCELERATION, BAND, DISPLACEMENT, ENERGY_BINS_PER_S, RAW, VELOCITY
 from .glitches import glitch_rule
-from .onsets import aic_split, s_minus_p_s
-from .stream import ENERGY_BINS, Stream
+from .onsets import add_bins, aic_split, s_minus_p_s
+from .stream import Stream
 
 SHAPE_WINDOW_S = 3.0  # for tau_c and the glitch rules
 NOISE_WINDOW_S = 4.0
-_PEAK_ROWS = [BAND, ACCELERATION, VELOCITY, DISPLACEMENT, filters.SHORT_DISPLACEMENT]
+_PEAK_ROWS = BAND, ACCELERATION, VELOCITY, DISPLACEMENT, filters.SHORT_DISPLACEMENT
 _BAND, _PA, _PV, _PD, _SHORT_PD = range(5)
 
 
@@ -44,15 +46,15 @@ class Arrival:
 
     @property
     def pa_gal(self) -> float:
-        return float(self._peaks[_PA].max())
+        return float(self._peaks[_PA, -1])
 
     @property
     def pv_cm_s(self) -> float:
-        return float(self._peaks[_PV].max())
+        return float(self._peaks[_PV, -1])
 
     @property
     def pd_cm(self) -> float:
-        return float(self._peaks[_PD].max())
+        return float(self._peaks[_PD, -1])
 
     def refine_onset(self, not_before: int) -> None:
         """Move the onset to where the AIC puts it, looking a little past the trigger."""
@@ -61,7 +63,7 @@ class Arrival:
         band = self._stream.samples(first, self.trigger_index + int(0.25 * rate_hz) + 1)[BAND]
         if self.trigger_index - first < 6:
             return
-        split, spread = aic_split(band**2, least_before=max(4, (self.trigger_index - first) // 5))
+        split, spread = aic_split(band**2, max(4, (self.trigger_index - first) // 5))
         self._begin(min(first + split, self.trigger_index), math.hypot(spread, 1) / rate_hz)
 
     def measure(self) -> None:
@@ -69,18 +71,17 @@ class Arrival:
         stream = self._stream
         last = min(stream.count, self._onset_index + round(self._longest_s * stream.rate_hz))
         judge_shape = self.window_s < SHAPE_WINDOW_S
-        sizes = np.abs(stream.samples(self._measured_to, last)[_PEAK_ROWS])
-        elapsed = np.arange(self._measured_to, last) - self._onset_index
-        steps = np.minimum(elapsed / stream.rate_hz / GROWTH_STEP_S, self._peaks.shape[1] - 1)
-        np.maximum.at(self._peaks, (slice(None), steps.astype(int)), sizes)
+        samples = stream.samples(self._measured_to, last)
+        _raise_peaks(self._peaks, samples, self._measured_to - self._onset_index, stream.rate_hz)
         if stream.kind == filters.CLIPPED and self._clipped_at is None:
-            self._clipped_at = stream.time_of(self._measured_to + int(np.argmax(sizes[_PV])))
+            fastest = int(np.argmax(np.abs(samples[VELOCITY])))
+            self._clipped_at = stream.time_of(self._measured_to + fastest)
         self._measured_to = last
         if judge_shape:
             end = self._onset_index + round(SHAPE_WINDOW_S * stream.rate_hz)
             self._first_seconds = stream.samples(self._onset_index, end)
-            speed = np.sum(self._first_seconds[VELOCITY] ** 2)
-            travel = np.sum(self._first_seconds[DISPLACEMENT] ** 2)
+            speed = (self._first_seconds[VELOCITY] ** 2).sum()
+            travel = (self._first_seconds[DISPLACEMENT] ** 2).sum()
             self._tau_c_s = 2 * math.pi * math.sqrt(travel / speed) if speed else None
 
     def judge_shape(self) -> None:
@@ -104,24 +105,25 @@ class Arrival:
         end_time = min(stream.end_time for stream in (*streams, self._stream))
         if self._clipped_at is not None:
             end_time = min(end_time, self._clipped_at + 0.5)
-        bins = np.arange(
-            math.ceil(self.onset * ENERGY_BINS_PER_S), math.floor(end_time * ENERGY_BINS_PER_S)
-        )
-        horizontal = np.mean([h.energy_bins[bins % ENERGY_BINS] for h in streams], 0, float)
-        vertical = self._stream.energy_bins[bins % ENERGY_BINS].astype(float)
+        first_bin = math.ceil(self.onset * ENERGY_BINS_PER_S)
+        bins = max(math.floor(end_time * ENERGY_BINS_PER_S) - first_bin, 0)
+        horizontal, vertical = np.zeros(bins), np.zeros(bins)
+        for stream in streams:
+            add_bins(horizontal, stream.energy_bins, first_bin, 1 / len(streams))
+        add_bins(vertical, self._stream.energy_bins, first_bin, 1.0)
         first = slice(ENERGY_BINS_PER_S // 2)
-        if bins.size >= ENERGY_BINS_PER_S // 4 and vertical[first].any():
-            self._horizontal_ratio = math.sqrt(horizontal[first].sum() / vertical[first].sum())
+        if bins >= ENERGY_BINS_PER_S // 4 and (early := vertical[first].sum()):
+            self._horizontal_ratio = math.sqrt(horizontal[first].sum() / early)
         delay_s = s_minus_p_s(horizontal, vertical)
         if delay_s is not None:
-            self.s_onset = float(bins[0] / ENERGY_BINS_PER_S + delay_s)
+            self.s_onset = first_bin / ENERGY_BINS_PER_S + delay_s
 
     def next_message(
         self, packet: RawPacket, sensor: str, fault: str | None, clock_error_s: float
     ) -> Pick:
         self.sequence += 1
         steps = max(1, math.ceil(self.window_s / GROWTH_STEP_S - 1e-6))
-        growth = np.maximum.accumulate(self._peaks[:, :steps], axis=1)
+        growth = self._peaks[:, :steps]
         clipped_at = self._clipped_at
         return Pick(
             status=packet.status,
@@ -161,7 +163,7 @@ class Arrival:
         self._onset_index = self._measured_to = onset_index
         self._uncertainty_s = uncertainty_s
         steps = math.ceil(self._longest_s / GROWTH_STEP_S)
-        self._peaks = np.zeros((len(_PEAK_ROWS), steps))
+        self._peaks = np.zeros((len(_PEAK_ROWS), steps))  # from the onset to the end of each step
         before = stream.samples(onset_index - int(NOISE_WINDOW_S * stream.rate_hz), onset_index)
         last_second = before[:, -int(stream.rate_hz) :]
         self._offset_gal = float(last_second[RAW].mean())
@@ -169,3 +171,15 @@ class Arrival:
         self._band_noise_gal = max(float(last_second[BAND].std()), 0.1 * stream.cgs_per_count)
         self._noise_pd_cm = float(np.abs(before[DISPLACEMENT]).max())
         self._noise_short_pd_cm = float(np.abs(before[filters.SHORT_DISPLACEMENT]).max())
+
+
+@njit(cache=True)
+def _raise_peaks(peaks: Floats, samples: Floats, elapsed: int, rate_hz: float) -> None:
+    """The first of the samples comes `elapsed` samples after the onset."""
+    for i in range(samples.shape[1]):
+        step = min(int((elapsed + i) / rate_hz / GROWTH_STEP_S), peaks.shape[1] - 1)
+        for peak, row in enumerate(_PEAK_ROWS):
+            peaks[peak, step] = max(peaks[peak, step], abs(samples[row, i]))
+    for peak in range(peaks.shape[0]):
+        for step in range(1, peaks.shape[1]):
+            peaks[peak, step] = max(peaks[peak, step], peaks[peak, step - 1])

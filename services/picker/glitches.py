@@ -51,6 +51,10 @@ def _is_sine(motion: Floats, noise: float, rate_hz: float) -> bool:
         return True
     if motion.size < 0.7 * rate_hz:
         return False
+    # A coarse spectrum shows most waves to be no sine, whose peak would be near half of this.
+    most = motion.size * float(motion @ motion)
+    if np.abs(np.fft.rfft(motion, 4 << motion.size.bit_length())).max() ** 2 < 0.3 * most:
+        return False
     spectrum = np.abs(np.fft.rfft(motion, 32 * motion.size))
     cycles = np.argmax(spectrum) / 32
     if cycles < 1.5:

@@ -1,6 +1,10 @@
 """Where exactly a wave begins, by the Akaike information criterion (Maeda 1985)."""
 
+import math
+
 import numpy as np
+from numba import njit
+from numpy.typing import NDArray
 
 from ..seismology.geodesy import Floats
 from .filters import ENERGY_BINS_PER_S
@@ -10,21 +14,36 @@ S_ENERGY_JUMP = 5.0  # horizontal energy after the S onset, over that before
 S_HORIZONTAL_SHARE = 2.0  # mean horizontal over vertical energy after it
 
 
-def aic_split(energy: Floats, least_before: int = 2) -> tuple[int, float]:
+@njit(cache=True)
+def aic_split(energy: Floats, least_before: int) -> tuple[int, float]:
     """The first sample of the louder of two steady stretches, and its standard error in samples."""
-    total = np.cumsum(energy + (1e-9 * energy.mean() + 1e-30))
-    before = np.arange(least_before, energy.size)
-    after = energy.size - before
-    mean_before = total[before - 1] / before
-    mean_after = np.maximum((total[-1] - total[before - 1]) / after, mean_before)
-    aic = before * np.log(mean_before) + after * np.log(mean_after)
-    best = int(np.argmin(aic))
-    # Band-passed samples are not independent, so the likelihood is tempered.
-    weights = np.exp(-0.125 * (aic - aic[best]))
-    spread = np.sqrt(weights @ (before - before[best]) ** 2 / weights.sum())
-    return int(before[best]), float(spread)
+    floor, total, aic = 1e-9 * energy.mean() + 1e-30, np.empty(energy.size), np.empty(energy.size)
+    running = 0.0
+    for i in range(energy.size):
+        total[i] = running = running + (energy[i] + floor)
+    best = least_before
+    for before in range(least_before, energy.size):
+        after, mean_before = energy.size - before, total[before - 1] / before
+        mean_after = max((running - total[before - 1]) / after, mean_before)
+        aic[before] = before * math.log(mean_before) + after * math.log(mean_after)
+        if aic[before] < aic[best]:
+            best = before
+    weights = squares = 0.0
+    for before in range(least_before, energy.size):
+        # Band-passed samples are not independent, so the likelihood is tempered.
+        weight = math.exp(-0.125 * (aic[before] - aic[best]))
+        weights, squares = weights + weight, squares + weight * (before - best) ** 2
+    return best, math.sqrt(squares / weights)
 
 
+@njit(cache=True)
+def add_bins(total: Floats, ring: NDArray[np.float32], first_bin: int, share: float) -> None:
+    """Adds a share of a stream's energies to `total`, from this bin on."""
+    for i in range(total.size):
+        total[i] += share * ring[(first_bin + i) % ring.size]
+
+
+@njit(cache=True)
 def s_minus_p_s(horizontal_energy: Floats, vertical_energy: Floats) -> float | None:
     """When the S wave followed, if it has, from energies binned since the P onset."""
     skipped = int(0.3 * ENERGY_BINS_PER_S)

@@ -93,15 +93,21 @@ def make_stage(settings: Settings, lane: str = "a") -> Stage:
 
 
 def _warm_up(settings: PickerSettings) -> None:
-    for encoding in ("int32", "float32"):
-        block = ChannelBlock(
-            code="HNZ",
-            vertical=True,
-            start_time=0.0,
-            sample_rate_hz=100.0,
-            counts_per_unit=1.0,
-            encoding=encoding,
-            samples=np.arange(100, dtype=encoding).tobytes(),
+    """Three seconds of noise and two of a wave take a sensor through every kernel."""
+    picker = Picker(settings)
+    for second in range(5):
+        counts = np.random.default_rng(second).normal(0, 10 if second < 3 else 10_000, 100)
+        blocks = tuple(
+            ChannelBlock(
+                code=code,
+                vertical=code == "HNZ",
+                start_time=float(second),
+                sample_rate_hz=100.0,
+                counts_per_unit=1e5,
+                encoding="int32",
+                samples=counts.astype("<i4").tobytes(),
+            )
+            for code in ("HNE", "HNZ")
         )
         packet = RawPacket(
             status="test",
@@ -113,7 +119,7 @@ def _warm_up(settings: PickerSettings) -> None:
             longitude=0.0,
             elevation_m=0.0,
             quantity="acceleration",
-            received_at=1.0,
-            channels=(block,),
+            received_at=second + 1.0,
+            channels=blocks,
         )
-        Picker(settings).handle(packet)
+        picker.handle(packet)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 
 from ..bus.messages.raw_packet import ChannelBlock, RawPacket
@@ -97,8 +98,7 @@ class Stream:
     def samples(self, first: int, last: int) -> NDArray[np.float64]:
         """Rows of the history, as far as it still holds them. Indices count from the restart."""
         first = max(first, 0, self.count - self.history.shape[1])
-        indices = np.arange(first, min(last, self.count))
-        return self.history[:, indices % self.history.shape[1]].astype(np.float64)
+        return _unwound(self.history, first, min(last, self.count))
 
     def time_of(self, index: int) -> float:
         return self.end_time - (self.count - index) / self.rate_hz
@@ -121,3 +121,12 @@ class Stream:
         if self._vertical:
             ring = 2 ** math.ceil(math.log2(HISTORY_S * block.sample_rate_hz))
             self.history = np.zeros((filters.HISTORY_ROWS, ring), np.float32)
+
+
+@njit(cache=True)
+def _unwound(history: NDArray[np.float32], first: int, last: int) -> NDArray[np.float64]:
+    rows = np.empty((history.shape[0], max(last - first, 0)))
+    for row in range(history.shape[0]):
+        for i in range(first, last):
+            rows[row, i - first] = history[row, i & (history.shape[1] - 1)]
+    return rows

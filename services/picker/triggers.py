@@ -27,7 +27,7 @@ STATE_SIZE = 8
 ALLEN_POLE, ALLEN_DERIVATIVE, ALLEN_STA, ALLEN_LTA = 0.939, 3.0, 0.6, 0.015
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def prompt_trigger(
     history: NDArray[np.float32],
     position: int,
@@ -45,33 +45,32 @@ def prompt_trigger(
     step_s = 1 / rate_hz
     sharp_share = 1 / (1 + SHARP_STA_S * rate_hz)
     slow_share = step_s / SLOW_STA_S
+    age_s, lta, sharp, slow = state[AGE_S], state[LTA], state[_SHARP], state[_SLOW]
+    since_trigger_s, disarmed = state[_SINCE_TRIGGER_S], state[_DISARMED] > 0
     found = -1
     for i in range(count):
         energy = float(history[BAND, (position + i) & (history.shape[1] - 1)]) ** 2
-        state[AGE_S] += step_s
-        state[_SINCE_TRIGGER_S] += step_s
-        state[_SHARP] += sharp_share * (energy - state[_SHARP])
-        state[_SLOW] += slow_share * (energy - state[_SLOW])
-        if state[AGE_S] < WARM_UP_S:
-            state[LTA] += (energy - state[LTA]) * step_s / state[AGE_S]
+        age_s += step_s
+        since_trigger_s += step_s
+        sharp += sharp_share * (energy - sharp)
+        slow += slow_share * (energy - slow)
+        if age_s < WARM_UP_S:
+            lta += (energy - lta) * step_s / age_s
             continue
         # A young average is an unsure one, so more is asked until it has run its length.
-        background = max(state[LTA] * math.sqrt(max(LTA_S / state[AGE_S], 1)), least_energy)
-        state[LTA] += (state[_SLOW] - state[LTA]) * step_s / min(state[AGE_S], LTA_S)
-        if state[_DISARMED]:
-            calm = state[_SHARP] < REARM_RATIO * max(background, state[_SLOW])
-            if calm and state[_SINCE_TRIGGER_S] > DEAD_TIME_S:
-                state[_DISARMED] = 0
-                state[LTA] = max(state[LTA], state[_SLOW])
-        elif found < 0 and (
-            state[_SHARP] > ratio * background or state[_SLOW] > SLOW_SHARE * ratio * background
-        ):
-            found = i
-            state[_DISARMED], state[_SINCE_TRIGGER_S] = 1, 0
+        background = max(lta * math.sqrt(LTA_S / age_s) if age_s < LTA_S else lta, least_energy)
+        lta += (slow - lta) * step_s / min(age_s, LTA_S)
+        if disarmed:
+            if sharp < REARM_RATIO * max(background, slow) and since_trigger_s > DEAD_TIME_S:
+                disarmed, lta = False, max(lta, slow)
+        elif found < 0 and (sharp > ratio * background or slow > SLOW_SHARE * ratio * background):
+            found, disarmed, since_trigger_s = i, True, 0.0
+    state[AGE_S], state[LTA], state[_SHARP], state[_SLOW] = age_s, lta, sharp, slow
+    state[_SINCE_TRIGGER_S], state[_DISARMED] = since_trigger_s, disarmed
     return found
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def allen_trigger(
     history: NDArray[np.float32],
     position: int,

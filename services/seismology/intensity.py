@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .geodesy import Floats
 
 LOWEST, HIGHEST = 1.0, 10.0
+UNFELT_GAL = 0.45  # below this `intensity_from_pga` gives the lowest
 
 
 def predicted_intensity(magnitude: float, hypocentral_km: ArrayLike) -> Floats:
@@ -35,6 +36,8 @@ def intensity_from_pgv(pgv_cm_s: float) -> float:
 
 def observed_intensity(pga_gal: float, pgv_cm_s: float) -> float:
     """The lower of the two conversions: a knock has no velocity, and a drift no acceleration."""
+    if pga_gal < UNFELT_GAL:  # nearly always, so it is worth sparing the logarithms
+        return LOWEST
     return min(intensity_from_pga(pga_gal), intensity_from_pgv(pgv_cm_s))
 
 

@@ -39,14 +39,14 @@ def range_km(rows: Floats, i: int, east_km: float, north_km: float) -> float:
     return math.sqrt((rows[i, EAST] - east_km) ** 2 + (rows[i, NORTH] - north_km) ** 2)
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def log_decay(distance_km: float, depth_km: float) -> float:
     """How far log10 Pa falls: about as 1/R^2 over the first 100 km, as the recordings show."""
     squared_km = distance_km**2 + depth_km**2 + 25
     return 0.85 * math.log10(squared_km) + 0.002 * math.sqrt(squared_km)
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def chance_of_pick(silent: Floats, j: int, due_s: float, log_pa: float) -> float:
     """That station j would have picked by now a wave of this size, due at this time."""
     if due_s < silent[j, SINCE]:
@@ -58,7 +58,7 @@ def chance_of_pick(silent: Floats, j: int, due_s: float, log_pa: float) -> float
     return (1 - ALWAYS_MISSED) / (1 + math.exp(-overdue)) / (1 + math.exp(min(-loudness, 50.0)))
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def log_silence(
     silent: Floats, table: Floats, source: Floats, origin_s: float, log_size: float
 ) -> float:
@@ -74,7 +74,7 @@ def log_silence(
     return math.log(chance + 1e-300)
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def fit_source(
     picks: Floats,
     silent: Floats,

@@ -19,9 +19,10 @@ from .shaking import ShakingWatch
 
 REPORTS_FOR_S = 100.0  # after an event's first pick
 DISPROVED_AFTER_S = 2.0
-# Live packets come all through each second. A new pick is worked on at once, unless the last
-# pass was this recent; anything else waits for the slower beat.
-QUICK_BEAT_S, SLOW_BEAT_S = 0.02, 0.25
+# Live packets come all through each second. A new pick is worked on at once, unless passes have
+# grown costly with the picks and events at hand; anything else waits for the slow beat.
+SLOW_BEAT_S = 0.25
+CHEAP_PICKS, BEAT_PER_PICK_S = 50, 0.0005
 
 
 class ProbabilisticLocator:
@@ -52,7 +53,7 @@ class ProbabilisticLocator:
             self._swept_at = now
             self._network.forget_absent(now)
         urgent = association.has_fresh_picks and not self._warned_lately(now)
-        if now - self._worked_at < (QUICK_BEAT_S if urgent else SLOW_BEAT_S):
+        if now - self._worked_at < (self._quick_beat_s() if urgent else SLOW_BEAT_S):
             return []
         self._worked_at = now
         reports: list[Report] = []
@@ -66,6 +67,10 @@ class ProbabilisticLocator:
         # Retractions first, so that the last word is about what stands.
         reports.sort(key=lambda report: report.state != "retracted")
         return [*reports, *self._shaking.settle(association.events, association.picks, now)]
+
+    def _quick_beat_s(self) -> float:
+        compared = len(self._association.picks) * max(len(self._association.events), 0.2)
+        return min(max(compared - CHEAP_PICKS, 0) * BEAT_PER_PICK_S, SLOW_BEAT_S)
 
     def _warned_lately(self, now: float) -> bool:
         return any(

@@ -74,7 +74,7 @@ def nucleate(
     return (score, members) if score >= LEAST_SCORE and len(members) >= FEWEST_PICKS else None
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _search(
     picks: Floats, silent: Floats, table: Floats, nodes: Floats, stations: int
 ) -> tuple[float, NDArray[np.int64]]:

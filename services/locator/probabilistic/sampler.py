@@ -28,7 +28,7 @@ SLOWNESS_SIGMA = 0.04  # how wrong the model's speeds may be
 SCATTER_SIGMA = 0.5  # and the picks' stated errors, in natural logarithms
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def sample_sources(picks: Floats, silent: Floats, table: Floats, vp_vs: float) -> Floats:
     """`PARTICLES` equally likely sources."""
     np.random.seed(1)
@@ -66,7 +66,7 @@ def sample_sources(picks: Floats, silent: Floats, table: Floats, vp_vs: float) -
     return particles
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _draw_from_prior(particle: Floats) -> None:
     radius = NEAR_KM * math.sqrt((1 + (FARTHEST_KM / NEAR_KM) ** 2) ** np.random.random() - 1)
     bearing = 2 * math.pi * np.random.random()
@@ -78,7 +78,7 @@ def _draw_from_prior(particle: Floats) -> None:
     particle[S_LAG] = 1 + np.random.randn()
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _log_prior(particle: Floats) -> float:
     squared_km = particle[EAST_KM] ** 2 + particle[NORTH_KM] ** 2
     depth = 1e-300
@@ -91,7 +91,7 @@ def _log_prior(particle: Floats) -> float:
     return math.log(depth / (squared_km + NEAR_KM**2)) - 0.5 * nuisance - beyond
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def evaluate(
     particle: Floats,
     picks: Floats,
@@ -110,7 +110,7 @@ def evaluate(
     )
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _next_rise(particles: Floats, most: float) -> float:
     """The largest step in the likelihood's power that leaves enough effective particles."""
     best = particles[:, LOG_FIT].max()
@@ -126,7 +126,7 @@ def _next_rise(particles: Floats, most: float) -> float:
     return rise
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _resample(particles: Floats, rise: float) -> Floats:
     reach = np.cumsum(np.exp(rise * (particles[:, LOG_FIT] - particles[:, LOG_FIT].max())))
     chosen = np.empty((PARTICLES, particles.shape[1]))

@@ -100,14 +100,14 @@ class Solution:
         )
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _spread(values: Floats) -> float:
     """Half the width of the middle 68%: a standard deviation that a few strays cannot inflate."""
     ordered, tail = np.sort(values), int(0.16 * values.size)
     return float(ordered[-1 - tail] - ordered[tail]) / 2
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _predict(rows: Floats, table: Floats, source: Floats, particles: Floats) -> Floats:
     """For each station: distance, P travel time, its spread over the particles, and decay."""
     found = np.empty((4, rows.shape[0]))
@@ -125,7 +125,7 @@ def _predict(rows: Floats, table: Floats, source: Floats, particles: Floats) -> 
     return found
 
 
-@njit(cache=True)
+@njit(cache=True, error_model="numpy")
 def _expected_picks(
     silent: Floats, table: Floats, source: Floats, origin_s: float, log_size: float
 ) -> float:
