@@ -32,9 +32,7 @@ def parse_local_time(text: str, time_zone: str) -> float:
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=ZoneInfo(time_zone))
         if moment.utcoffset() != moment.replace(fold=1).utcoffset():
-            raise InputError(
-                f"the clocks change at {text!r}: add its UTC offset"
-            )
+            raise InputError(f"the clocks change at {text!r}: add its UTC offset")
     return parse_time(moment.isoformat())
 
 

@@ -199,8 +199,13 @@ def test_stations_waveforms_coverage_and_sirens(site, signed_in):
     trace = page.locator(".trace", has_text="UK.S01")
     expect(trace).to_contain_text("no data")
     pick = sample_message(PICKS, sparse=True, **LIVE, station="UK.S01", onset=time.time())
-    site.publish(pick, *seconds_of(noise(500, size=3000), time.time(), station="UK.S01"))
-    expect(trace).to_contain_text(re.compile(r"peak (2\.9|3)\d*(\.\d+)? gal"))
+    site.publish(pick)
+
+    def drawn_peak():
+        site.publish(*seconds_of(noise(100, size=3000), time.time(), station="UK.S01"))
+        return re.search(r"peak (\S+) gal", trace.inner_text())
+
+    assert float(wait_until(drawn_peak, "the waveform")[1]) == pytest.approx(3, abs=0.4)
     expect(trace.get_by_role("img", name="UK.S01, picks: 1")).to_be_visible()
 
     trace.get_by_role("link").click()

@@ -1,5 +1,6 @@
 import io
 import time
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,10 @@ from forewave.alerting import orders
 from forewave.alerting.schedule import parse_local_time
 from forewave.archiver.housekeeping import cut_due_events
 from forewave.archiver.recorders import CatalogueRecorder
+from forewave.bus.cluster import Cluster
+from forewave.bus.messages.raw_packet import RAW_PACKETS
 from forewave.bus.messages.shaking_report import ShakenSite, ShakingReport
+from forewave.bus.publisher import Publisher
 from forewave.bus.topic import all_topics
 from forewave.dispatcher.policy.stage import make_stage
 from forewave.errors import InputError
@@ -22,10 +26,20 @@ from forewave.portal.control_room.earthquakes import under_way
 from forewave.portal.control_room.history import History
 from forewave.portal.control_room.network import stations_now
 from forewave.portal.control_room.status import system_status
+from forewave.portal.control_room.traces import Traces
 from forewave.portal.live import Follow, LiveView
 from forewave.settings.model import Settings
 from forewave.stations import read_stations
-from tests.archiver.samples import LIVE, NOON, archive_earthquake, record, report
+from tests.archiver.samples import (
+    LIVE,
+    NOON,
+    archive_earthquake,
+    noise,
+    packet,
+    record,
+    report,
+    seconds_of,
+)
 from tests.portal.serving import client_of, portal_of
 from tests.portal.site import (
     CHAIN,
@@ -39,6 +53,7 @@ from tests.portal.site import (
     roll,
     siren,
 )
+from tests.waiting import wait_until
 
 SETTINGS = Settings(region={"places": PLACES})
 HEALTHY = [*map(heartbeat, CHAIN), channel("sirens"), siren(), roll(), *motions(NOON)]
@@ -226,3 +241,18 @@ def test_the_built_in_map_tells_land_from_sea():
         return blue > red + 20
 
     assert (is_sea(43, 30), is_sea(46, 26)) == (True, False)  # the Arabian Sea; the Himalaya
+
+
+def test_waveforms_reach_back_on_real_kafka_and_survive_a_bad_packet(kafka):
+    cluster, now = Cluster(kafka), time.time()
+    packets = seconds_of(noise(300), now - 3)
+    broken = packet(replace(packets[0].channels[0], counts_per_unit=0.0))
+    with Publisher(cluster, [RAW_PACKETS]) as publisher:
+        for message in (broken, replace(packets[0], feed="replayed"), *packets):
+            publisher.publish(message)
+        assert publisher.flush(60)
+    with closing(Traces(cluster, "live")) as traces:
+        wait_until(lambda: len(traces.of("UK.A01", 0)["blocks"]) >= 3, "the packets")
+        blocks = traces.of("UK.A01", 0)["blocks"]
+        assert [count for block in blocks for count in block["counts"]] == noise(300).tolist()
+        assert len(traces.of("UK.A01", packets[1].received_at + 0.5)["blocks"]) == 1

@@ -7,7 +7,10 @@ const DEEPEST_BUILT_IN_ZOOM = 10;
 const LABEL_HEIGHT_PX = 16;
 const LETTER_WIDTH_PX = 6.5;
 
-export async function createMap(element, { theme = "light", language = "en", around = "region" } = {}) {
+export async function createMap(
+  element,
+  { theme = "light", language = "en", around = "region" } = {},
+) {
   const [response] = await Promise.all([fetch("/api/v1/map"), ...FILES.map(load)]);
   if (!response.ok) throw new Error("The map is unavailable");
   const region = await response.json();
@@ -52,7 +55,9 @@ function labelPlaces(L, map, places, language) {
       const html = Object.assign(document.createElement("span"), { textContent: name });
       const className = place.own ? "map-place own" : "map-place";
       const icon = L.divIcon({ html, className, iconSize: [4, 4] });
-      L.marker(position, { icon, pane: "places", interactive: false, keyboard: false }).addTo(labels);
+      L.marker(position, { icon, pane: "places", interactive: false, keyboard: false }).addTo(
+        labels,
+      );
     }
   };
   map.on("moveend", relabel);

@@ -88,7 +88,7 @@ def _delays_s(stations: list[SensorNow]) -> Floats:
         if station.state in USABLE and station.latency_s is not None
     }
     usual_s = median(known.values()) if known else 0.0
-    return np.array([known.get(s.station, usual_s) for s in stations]) + P_WAVE_AND_PACKET_S
+    return np.array([known.get(s.station, usual_s) + P_WAVE_AND_PACKET_S for s in stations])
 
 
 def _grid_around(latitudes: Floats, longitudes: Floats) -> _Grid:

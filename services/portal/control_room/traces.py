@@ -1,6 +1,7 @@
 """The last minutes of each station's vertical channel, read from Kafka only while one looks."""
 
 import logging
+import math
 import threading
 import time
 from collections import deque
@@ -34,6 +35,7 @@ class Traces:
         self._feed = feed
         self._traces: dict[str, _Trace] = {}
         self._lock = threading.Lock()
+        self._idle_after_s = IDLE_AFTER_S
         self._wanted_until = 0.0
         self._reading: threading.Thread | None = None
 
@@ -65,20 +67,30 @@ class Traces:
             "blocks": [_described(received_at, block) for received_at, block in blocks],
         }
 
+    def keep_warm(self) -> None:
+        """Read whether or not anyone looks."""
+        self._idle_after_s = math.inf
+        with self._lock:
+            self._keep_reading()
+
     def close(self) -> None:
         self._wanted_until = 0.0
         if self._reading:
             self._reading.join(5)
 
     def _keep_reading(self) -> None:
-        self._wanted_until = time.monotonic() + IDLE_AFTER_S
+        self._wanted_until = time.monotonic() + self._idle_after_s
         if self._cluster and not (self._reading and self._reading.is_alive()):
             self._reading = threading.Thread(target=self._read, args=[self._cluster], daemon=True)
             self._reading.start()
 
     def _read(self, cluster: Cluster) -> None:
         try:
-            with Reader(cluster, [RAW_PACKETS], rewind_s=KEPT_S, feeds=self._feed.__eq__) as reader:
+            # The embedded broker cannot find a time, and is slow to give all that it holds.
+            rewind_s = None if cluster.embedded else KEPT_S
+            with Reader(
+                cluster, [RAW_PACKETS], rewind_s=rewind_s, feeds=self._feed.__eq__
+            ) as reader:
                 while time.monotonic() < self._wanted_until:
                     for received in reader.poll():
                         self.hear(received.message)

@@ -21,6 +21,8 @@ MOST_STATIONS = 32
 async def _tracing(app: FastAPI) -> AsyncIterator[None]:
     portal: Portal = app.state.portal
     app.state.traces = Traces(portal.cluster, portal.live.sensor_feed)
+    if portal.settings.portal.simulated:  # the demo's broker cannot rewind
+        app.state.traces.keep_warm()
     yield
     app.state.traces.close()
 
@@ -35,7 +37,8 @@ def waveforms(
     station: Annotated[list[str], Query(max_length=MOST_STATIONS, description="As NET.STA.")],
     after: Annotated[Time | None, Query(description="Only what arrived later.")] = None,
 ) -> JSONResponse:
-    """The last 90 s of each station's vertical channel. After a pause it takes a moment to fill.
+    """The last 90 s of each station's vertical channel. After a pause it takes a moment to fill,
+    and on the embedded broker it begins empty.
 
     For older data, or other channels, use FDSN dataselect.
     """

@@ -38,12 +38,17 @@ async function exchange(method, address, body) {
     });
     content = await response.text();
   } catch {
-    const doubt = method === "GET" ? "" : " It may have done it all the same: look before you repeat.";
+    const doubt =
+      method === "GET" ? "" : " It may have done it all the same: look before you repeat.";
     throw new Refusal(0, `The portal does not answer.${doubt}`);
   }
-  if (response.ok) return { content: content ? JSON.parse(content) : null, headers: response.headers };
+  if (response.ok)
+    return { content: content ? JSON.parse(content) : null, headers: response.headers };
   if (response.status === 401 && session.name) dispatchEvent(new Event("signed-out"));
-  throw new Refusal(response.status, reasonIn(content) ?? `The portal answered ${response.status}.`);
+  throw new Refusal(
+    response.status,
+    reasonIn(content) ?? `The portal answered ${response.status}.`,
+  );
 }
 
 function reasonIn(content) {

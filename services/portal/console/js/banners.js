@@ -59,7 +59,9 @@ function quakeBanner(quake) {
     ...titleOf(quake),
     facts.filter(Boolean).join("  ·  "),
     h("a.button", { href: address("map") }, "Show on map"),
-    isPublic && may("operator") && button("Cancel alert", () => cancelAlert(newest()), { subject: quake.event_id }),
+    isPublic &&
+      may("operator") &&
+      button("Cancel alert", () => cancelAlert(newest()), { subject: quake.event_id }),
   );
 }
 

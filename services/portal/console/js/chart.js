@@ -5,7 +5,15 @@ import { Refusal } from "./api.js";
 import { h } from "./dom.js";
 import { clock, day, moment } from "./format.js";
 
-export const COLOURS = ["#5cadff", "#f5b83d", "#3ecf8e", "#b79bff", "#ff8fa3", "#5fd9d9", "#c5d0dc"];
+export const COLOURS = [
+  "#5cadff",
+  "#f5b83d",
+  "#3ecf8e",
+  "#b79bff",
+  "#ff8fa3",
+  "#5fd9d9",
+  "#c5d0dc",
+];
 
 const FILES = ["/assets/uplot/uplot.iife.min.js", "/assets/uplot/uplot.min.css"];
 const LEGEND_PX = 24;
@@ -38,9 +46,15 @@ export function chart(page, { xUnit, fromZero = true, leastTop = 1, look = "" } 
     padding: [8, 18, 0, 0],
     cursor: { y: false, drag: { x: false } },
     scales: { x: { time: !xUnit }, y: { range: yRange } },
-    axes: [{ ...AXIS, size: 26, space: 70, values: xLabels }, { ...AXIS, size: 46 }],
+    axes: [
+      { ...AXIS, size: 26, space: 70, values: xLabels },
+      { ...AXIS, size: 46 },
+    ],
     series: [
-      { label: "At", value: (_, x) => (x == null ? "" : xUnit ? `${x.toFixed(1)} ${xUnit}` : moment(x)) },
+      {
+        label: "At",
+        value: (_, x) => (x == null ? "" : xUnit ? `${x.toFixed(1)} ${xUnit}` : moment(x)),
+      },
       ...series.map(styled),
     ],
   });

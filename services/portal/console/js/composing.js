@@ -25,9 +25,12 @@ function timing(monthly) {
   const { control, fields } = switched("When", [
     ["now", "Now"],
     ["later", "At a set time", field(`Date and time, ${zone()}`, moment)],
-    ...(monthly ? [["monthly", "On the first of each month", field(`Time of day, ${zone()}`, time)]] : []),
+    ...(monthly
+      ? [["monthly", "On the first of each month", field(`Time of day, ${zone()}`, time)]]
+      : []),
   ]);
-  const value = () => ({ later: { local_time: moment.value }, monthly: { monthly_at: time.value } })[control.value];
+  const value = () =>
+    ({ later: { local_time: moment.value }, monthly: { monthly_at: time.value } })[control.value];
   return { fields, value };
 }
 
@@ -35,7 +38,13 @@ async function confirmed(address, order, describe, verb) {
   const { when } = await send("POST", `${address}?preview=true`, order);
   const [title, ...contents] = describe(when);
   const kind = when === "now" ? "danger" : "primary";
-  const done = await ask(title, contents, when === "now" ? verb : "Schedule", () => send("POST", address, order), kind);
+  const done = await ask(
+    title,
+    contents,
+    when === "now" ? verb : "Schedule",
+    () => send("POST", address, order),
+    kind,
+  );
   if (done) toast(when === "now" ? "It has been sent." : `Scheduled for ${when}.`);
   return done;
 }
@@ -47,8 +56,16 @@ export function drillForm(done) {
   const [latitude, longitude] = [number({ min: -90, max: 90 }), number({ min: -180, max: 180 })];
   const town = choice(places.map(({ name }, index) => [index, name]));
   const where = switched("Where", [
-    ...(places.length ? [["town", "Around a town", field("Town", town), field("Radius, km", townRadius)]] : []),
-    ["point", "Around a point", field("Latitude", latitude), field("Longitude", longitude), field("Within, km", radius)],
+    ...(places.length
+      ? [["town", "Around a town", field("Town", town), field("Radius, km", townRadius)]]
+      : []),
+    [
+      "point",
+      "Around a point",
+      field("Latitude", latitude),
+      field("Longitude", longitude),
+      field("Within, km", radius),
+    ],
     ["all", "Everywhere"],
   ]);
   const when = timing(true);
@@ -58,16 +75,31 @@ export function drillForm(done) {
     const [centre, km] =
       where.control.value === "town"
         ? [places[town.value], townRadius.valueAsNumber]
-        : [{ latitude: latitude.valueAsNumber, longitude: longitude.valueAsNumber }, radius.valueAsNumber];
+        : [
+            { latitude: latitude.valueAsNumber, longitude: longitude.valueAsNumber },
+            radius.valueAsNumber,
+          ];
     const area = { latitude: centre.latitude, longitude: centre.longitude, radius_km: km };
     return [area, `within ${km} km of ${centre.name ?? `${area.latitude}, ${area.longitude}`}`];
   };
-  const about = h("p.dim", "Sirens and phones sound, in words that say it is a drill. A real warning always comes first.");
-  return form([about, where.fields, when.fields], h("button.primary", "Review the drill"), async () => {
-    const [area, place] = chosenArea();
-    const describe = (time) => ["Hold a drill?", h("p", "Sirens and phones will sound ", h("b", place), "."), h("p", "When: ", h("b", time))];
-    if (await confirmed("/drills", { area, ...when.value() }, describe, "Sound the drill")) done();
-  });
+  const about = h(
+    "p.dim",
+    "Sirens and phones sound, in words that say it is a drill. A real warning always comes first.",
+  );
+  return form(
+    [about, where.fields, when.fields],
+    h("button.primary", "Review the drill"),
+    async () => {
+      const [area, place] = chosenArea();
+      const describe = (time) => [
+        "Hold a drill?",
+        h("p", "Sirens and phones will sound ", h("b", place), "."),
+        h("p", "When: ", h("b", time)),
+      ];
+      if (await confirmed("/drills", { area, ...when.value() }, describe, "Sound the drill"))
+        done();
+    },
+  );
 }
 
 export function noticeForm(done) {
@@ -85,17 +117,32 @@ export function noticeForm(done) {
     ),
   );
   const when = timing(false);
-  return form([h(".languages", columns), when.fields], h("button.primary", "Review the notice"), async () => {
-    const texts = boxes.map(({ language, title, body }) => ({ language, title: title.value, body: body.value }));
-    const quoted = texts.map(({ language, title, body }) => h("blockquote", { lang: language }, h("b", title), h("p", body)));
-    const describe = (time) => ["Send this to every phone?", quoted, h("p", "When: ", h("b", time))];
-    if (!(await confirmed("/notices", { texts, ...when.value() }, describe, "Send the notice"))) return;
-    for (const box of boxes.flatMap(({ title, body }) => [title, body])) {
-      box.value = "";
-      box.oninput();
-    }
-    done();
-  });
+  return form(
+    [h(".languages", columns), when.fields],
+    h("button.primary", "Review the notice"),
+    async () => {
+      const texts = boxes.map(({ language, title, body }) => ({
+        language,
+        title: title.value,
+        body: body.value,
+      }));
+      const quoted = texts.map(({ language, title, body }) =>
+        h("blockquote", { lang: language }, h("b", title), h("p", body)),
+      );
+      const describe = (time) => [
+        "Send this to every phone?",
+        quoted,
+        h("p", "When: ", h("b", time)),
+      ];
+      if (!(await confirmed("/notices", { texts, ...when.value() }, describe, "Send the notice")))
+        return;
+      for (const box of boxes.flatMap(({ title, body }) => [title, body])) {
+        box.value = "";
+        box.oninput();
+      }
+      done();
+    },
+  );
 }
 
 // Push services count bytes, and a Hindi letter takes three.

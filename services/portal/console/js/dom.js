@@ -51,7 +51,11 @@ export function field(label, control, hint) {
 }
 
 export function choice(options, onchange = null) {
-  return h("select", { onchange }, options.map(([value, text]) => h("option", { value }, text)));
+  return h(
+    "select",
+    { onchange },
+    options.map(([value, text]) => h("option", { value }, text)),
+  );
 }
 
 export const badge = (tone, text) => h(`span.badge.${tone}`, text);

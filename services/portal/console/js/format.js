@@ -8,8 +8,16 @@ const NONE = "–";
 const NUMERALS = ["I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X"];
 // The customary colours of the Modified Mercalli scale, with the weakest dimmed for a dark page.
 const INTENSITY_COLOURS = [
-  "#6f8fb3", "#8fb0e8", "#8fd0f5", "#6fe8e0", "#7aef93",
-  "#f7ee4a", "#ffc22e", "#ff8f1f", "#ff5040", "#f0304a",
+  "#6f8fb3",
+  "#8fb0e8",
+  "#8fd0f5",
+  "#6fe8e0",
+  "#7aef93",
+  "#f7ee4a",
+  "#ffc22e",
+  "#ff8f1f",
+  "#ff5040",
+  "#f0304a",
 ];
 const NAMES = { fcm: "FCM", "web-push": "Web Push", cap: "CAP", email: "E-mail", stomp: "STOMP" };
 
@@ -32,7 +40,12 @@ export const moment = (time) => (time ? `${day(time)}, ${clock(time)}` : NONE);
 export const zone = () => inZone(now(), { timeZoneName: "short" }).split(" ").at(-1);
 
 export function duration(totalS) {
-  const units = [["d", 86400], ["h", 3600], ["min", 60], ["s", 0]];
+  const units = [
+    ["d", 86400],
+    ["h", 3600],
+    ["min", 60],
+    ["s", 0],
+  ];
   const [unit, unitS] = units.find(([, size]) => Math.max(totalS, 0) >= 2 * size);
   return `${Math.round(Math.max(totalS, 0) / (unitS || 1))} ${unit}`;
 }
@@ -45,7 +58,8 @@ export const fixed = (value, digits = 0, unit = "") =>
 export const count = (value) => value?.toLocaleString("en") ?? NONE;
 export const percent = (share) => fixed(share == null ? null : 100 * share, 0, "%");
 export const magnitude = (value) => (value == null ? NONE : `M${value.toFixed(1)}`);
-export const named = (name) => NAMES[name] ?? name[0].toUpperCase() + name.slice(1).replace(/[-_]/g, " ");
+export const named = (name) =>
+  NAMES[name] ?? name[0].toUpperCase() + name.slice(1).replace(/[-_]/g, " ");
 
 export const position = ({ latitude, longitude }) =>
   `${Math.abs(latitude).toFixed(2)}°${latitude < 0 ? "S" : "N"} ` +
@@ -61,11 +75,25 @@ export const intensity = (value) =>
     : h("span.intensity", { style: { background: intensityColour(value) } }, NUMERALS[step(value)]);
 
 export const TONES = {
-  ready: "good", degraded: "caution", not_ready: "bad",
-  working: "good", impaired: "caution", set_aside: "drill", silent: "bad",
-  warning: "bad", notification: "caution", internal: "info", cancel: "idle",
-  confirmed: "good", tentative: "caution", retracted: "idle",
-  sent: "good", acknowledged: "good", failed: "bad", missed: "bad", withheld: "caution",
+  ready: "good",
+  degraded: "caution",
+  not_ready: "bad",
+  working: "good",
+  impaired: "caution",
+  set_aside: "drill",
+  silent: "bad",
+  warning: "bad",
+  notification: "caution",
+  internal: "info",
+  cancel: "idle",
+  confirmed: "good",
+  tentative: "caution",
+  retracted: "idle",
+  sent: "good",
+  acknowledged: "good",
+  failed: "bad",
+  missed: "bad",
+  withheld: "caution",
 };
 const STATE_WORDS = { internal: "Team only", cancel: "Cancelled" };
 

@@ -7,7 +7,13 @@ const SILENCE_MS = 8000; // a status comes every second
 const RETRY_MS = 1000;
 
 // `link` is "opening", "open" or "lost".
-export const live = { link: "opening", status: null, stations: null, sirens: null, earthquakes: null };
+export const live = {
+  link: "opening",
+  status: null,
+  stations: null,
+  sirens: null,
+  earthquakes: null,
+};
 
 const listeners = new Set();
 let source = null;

@@ -5,8 +5,18 @@ import { address, h, key } from "./dom.js";
 import { intensityColour, named, seconds } from "./format.js";
 import { listen, live, now } from "./live.js";
 import {
-  at, epicentre, intensityBands, intensityScale, interpolate, layerSet, mapBox, opens, ring,
-  sirenLayers, stationStyle, tipped,
+  at,
+  epicentre,
+  intensityBands,
+  intensityScale,
+  interpolate,
+  layerSet,
+  mapBox,
+  opens,
+  ring,
+  sirenLayers,
+  stationStyle,
+  tipped,
 } from "./maps.js";
 
 const FRAME_S = 0.1;
@@ -19,7 +29,10 @@ export function liveMap(page) {
   const box = mapBox(page);
   box.ready.then((made) => {
     showStations(page, made);
-    page.on("sirens", sirenLayers(made, (siren) => address("sirens", siren.siren_id)));
+    page.on(
+      "sirens",
+      sirenLayers(made, (siren) => address("sirens", siren.siren_id)),
+    );
     showEarthquakes(page, made);
   });
   return box;
@@ -56,8 +69,14 @@ function showStations(page, { map, L }) {
     (station) => station.station,
     (station) => [station.state, level(station), at(station)],
     (station) => {
-      const marker = L.circleMarker(at(station), { ...stationStyle(station.state, level(station)), className: "station" });
-      return opens(tipped(marker, `${station.station}: ${named(station.state)}`), address("stations", station.station));
+      const marker = L.circleMarker(at(station), {
+        ...stationStyle(station.state, level(station)),
+        className: "station",
+      });
+      return opens(
+        tipped(marker, `${station.station}: ${named(station.state)}`),
+        address("stations", station.station),
+      );
     },
   );
   page.on("stations", show);
@@ -65,22 +84,41 @@ function showStations(page, { map, L }) {
 
 function showEarthquakes(page, { map, L }) {
   const still = { interactive: false, weight: 1.5, smoothFactor: 0 };
-  const show = layerSet(map, (quake) => `${quake.status} ${quake.event_id}`, (quake) => quake, (quake) => {
-    if (isDrill(quake)) {
-      const area = L.polygon(ring(quake, quake.radius_km), { ...still, color: "#b79bff", dashArray: "6 6" });
-      return L.layerGroup(quake.radius_km < WIDEST_DRAWN_KM ? [area] : []);
-    }
-    const shaken = quake.shaking_areas.map((area) =>
-      L.polygon(ring(area, area.radius_km), { ...still, color: intensityColour(area.intensity), fill: false, opacity: 0.5 }),
-    );
-    const parts = quake.by_distance.length ? intensityBands(L, quake, quake.by_distance) : shaken;
-    return L.layerGroup([...parts, epicentre(L, quake)]);
-  });
+  const show = layerSet(
+    map,
+    (quake) => `${quake.status} ${quake.event_id}`,
+    (quake) => quake,
+    (quake) => {
+      if (isDrill(quake)) {
+        const area = L.polygon(ring(quake, quake.radius_km), {
+          ...still,
+          color: "#b79bff",
+          dashArray: "6 6",
+        });
+        return L.layerGroup(quake.radius_km < WIDEST_DRAWN_KM ? [area] : []);
+      }
+      const shaken = quake.shaking_areas.map((area) =>
+        L.polygon(ring(area, area.radius_km), {
+          ...still,
+          color: intensityColour(area.intensity),
+          fill: false,
+          opacity: 0.5,
+        }),
+      );
+      const parts = quake.by_distance.length ? intensityBands(L, quake, quake.by_distance) : shaken;
+      return L.layerGroup([...parts, epicentre(L, quake)]);
+    },
+  );
 
   let fronts = [];
   const move = () => {
     for (const { line, quake, column } of fronts) {
-      const radiusKm = interpolate(quake.by_distance, column, now() - seconds(quake.origin_time), "distance_km");
+      const radiusKm = interpolate(
+        quake.by_distance,
+        column,
+        now() - seconds(quake.origin_time),
+        "distance_km",
+      );
       line.setLatLngs(radiusKm ? ring(quake, radiusKm) : []);
     }
   };
@@ -92,7 +130,13 @@ function showEarthquakes(page, { map, L }) {
       .filter((quake) => quake.by_distance.length)
       .flatMap((quake) =>
         Object.entries(FRONTS).map(([column, [className, color]]) => {
-          const line = L.polygon([], { ...still, weight: 2.5, color, className, fill: false }).addTo(map);
+          const line = L.polygon([], {
+            ...still,
+            weight: 2.5,
+            color,
+            className,
+            fill: false,
+          }).addTo(map);
           return { line, quake, column };
         }),
       );

@@ -33,17 +33,30 @@ async function enter(user) {
 
 function askToSignIn({ needs_admin, simulated }) {
   const name = h("input", { required: true, autocomplete: "username", autocapitalize: "none" });
-  const password = h("input", { required: true, type: "password", autocomplete: "current-password" });
+  const password = h("input", {
+    required: true,
+    type: "password",
+    autocomplete: "current-password",
+  });
   const contents = [
     brand(),
     h("p.dim", "Earthquake early warning: the operators' console"),
     simulated && h("p", badge("drill", "Simulation"), " The terminal shows the name and password."),
-    needs_admin && h("p", "There is no admin yet. On the server, run ", h("code", "forewave users add NAME"), "."),
+    needs_admin &&
+      h(
+        "p",
+        "There is no admin yet. On the server, run ",
+        h("code", "forewave users add NAME"),
+        ".",
+      ),
     field("Name", name),
     field("Password", password),
   ];
-  const signIn = async () => enter(await send("POST", "/session", { name: name.value, password: password.value }));
-  document.body.replaceChildren(h(".sign-in", form(contents, h("button.primary", "Sign in"), signIn)));
+  const signIn = async () =>
+    enter(await send("POST", "/session", { name: name.value, password: password.value }));
+  document.body.replaceChildren(
+    h(".sign-in", form(contents, h("button.primary", "Sign in"), signIn)),
+  );
   document.title = "Sign in · Forewave";
   name.focus();
 }

@@ -60,18 +60,33 @@ export function sirenLayers({ map, L }, hrefOf) {
     const [tone, words] = sirenState(siren);
     const size = siren.sounding ? 16 : 11;
     const className = `siren-mark ${tone} ${siren.sounding ? "sounding" : ""}`;
-    const icon = L.divIcon({ className, iconSize: [size, size], iconAnchor: [size / 2 + 5, size / 2 + 2] });
+    const icon = L.divIcon({
+      className,
+      iconSize: [size, size],
+      iconAnchor: [size / 2 + 5, size / 2 + 2],
+    });
     const marker = L.marker(at(siren), { icon, keyboard: false });
     return opens(tipped(marker, `${siren.name}: ${words}`), hrefOf(siren));
   };
-  return layerSet(map, (siren) => siren.siren_id, (siren) => [sirenState(siren), at(siren), siren.name], create);
+  return layerSet(
+    map,
+    (siren) => siren.siren_id,
+    (siren) => [sirenState(siren), at(siren), siren.name],
+    create,
+  );
 }
 
 export function stationStyle(state, shaking) {
   if (state === "silent") return { radius: 3.5, color: "#ff6b6b", weight: 1.5, fillOpacity: 0 };
   if (state === "set_aside") return { radius: 3.5, color: "#b79bff", weight: 1.5, fillOpacity: 0 };
   const level = Math.round(shaking ?? 1);
-  return { radius: 2.8 + level / 2, color: "#0a0f16", weight: 1, fillColor: intensityColour(level), fillOpacity: 1 };
+  return {
+    radius: 2.8 + level / 2,
+    color: "#0a0f16",
+    weight: 1,
+    fillColor: intensityColour(level),
+    fillOpacity: 1,
+  };
 }
 
 export const epicentre = (L, source) =>
@@ -88,7 +103,10 @@ export function ring({ latitude, longitude }, radiusKm) {
   return Array.from({ length: 120 }, (_, index) => {
     const bearing = index * 3 * RAD;
     const sine = Math.sin(lat) * Math.cos(arc) + Math.cos(lat) * Math.sin(arc) * Math.cos(bearing);
-    const east = Math.atan2(Math.sin(bearing) * Math.sin(arc) * Math.cos(lat), Math.cos(arc) - Math.sin(lat) * sine);
+    const east = Math.atan2(
+      Math.sin(bearing) * Math.sin(arc) * Math.cos(lat),
+      Math.cos(arc) - Math.sin(lat) * sine,
+    );
     return [Math.asin(sine) / RAD, longitude + east / RAD];
   });
 }
@@ -117,7 +135,14 @@ export function intensityBands(L, source, byDistance) {
     const radiusKm = interpolate(byDistance, "intensity", level - 0.5, "distance_km");
     if (radiusKm === null) continue;
     const [outer, color] = [ring(source, radiusKm), intensityColour(level)];
-    const style = { stroke: false, smoothFactor: 0, color, fillOpacity: 0.035 * level - 0.02, interactive: false, pane: "tilePane" };
+    const style = {
+      stroke: false,
+      smoothFactor: 0,
+      color,
+      fillOpacity: 0.035 * level - 0.02,
+      interactive: false,
+      pane: "tilePane",
+    };
     bands.push(L.polygon(inner ? [outer, inner] : [outer], style));
     inner = outer;
   }

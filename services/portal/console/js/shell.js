@@ -41,13 +41,21 @@ const PAGES = [
   { name: "account", title: "Account", show: account },
 ];
 
-export const brand = () => h(".brand", h("img", { src: "logo.svg", alt: "" }), h("span", "Forewave"));
+export const brand = () =>
+  h(".brand", h("img", { src: "logo.svg", alt: "" }), h("span", "Forewave"));
 
 // Returns how to close it.
 export function openShell() {
   const allowed = PAGES.filter(({ role = "viewer" }) => may(role));
-  const links = allowed.map(({ name, title }) => h("a", { href: address(name) }, icon(name), title));
-  const about = h("footer", `${session.name} (${session.role})`, h("br"), `Version ${session.region.version}`);
+  const links = allowed.map(({ name, title }) =>
+    h("a", { href: address(name) }, icon(name), title),
+  );
+  const about = h(
+    "footer",
+    `${session.name} (${session.role})`,
+    h("br"),
+    `Version ${session.region.version}`,
+  );
   const main = h("main");
   const bar = topBar();
   const shell = h(".shell", brand(), bar, h("nav", links, about), banners(), main);
@@ -89,8 +97,20 @@ function topBar() {
   const [verdict, time] = [h("a", { href: address("overview") }), h(".clock")];
   const soundButton = h("button", { onclick: toggleSound });
   const stop = may("operator") && button("Stop alerts", stopAlerts);
-  const leave = h("button", { onclick: signOut, title: "Sign out", "aria-label": "Sign out" }, icon("leave"));
-  const bar = h("header.top", verdict, session.simulated && badge("drill", "Simulation"), time, soundButton, stop, leave);
+  const leave = h(
+    "button",
+    { onclick: signOut, title: "Sign out", "aria-label": "Sign out" },
+    icon("leave"),
+  );
+  const bar = h(
+    "header.top",
+    verdict,
+    session.simulated && badge("drill", "Simulation"),
+    time,
+    soundButton,
+    stop,
+    leave,
+  );
   const showVerdict = () => {
     const [tone, words] =
       live.link === "open"

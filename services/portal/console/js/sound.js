@@ -27,7 +27,9 @@ export function play(name) {
   const { notesHz, noteS } = TUNES[name];
   const tone = new OscillatorNode(audio, { type: "triangle" });
   tone.connect(new GainNode(audio, { gain: 0.5 })).connect(audio.destination);
-  notesHz.forEach((hz, index) => tone.frequency.setValueAtTime(hz, audio.currentTime + index * noteS));
+  notesHz.forEach((hz, index) =>
+    tone.frequency.setValueAtTime(hz, audio.currentTime + index * noteS),
+  );
   tone.start();
   tone.stop(audio.currentTime + notesHz.length * noteS);
 }

@@ -7,11 +7,17 @@ const PAGE_SIZE = 50;
 export function table(columns, empty, look = "") {
   const body = h("tbody");
   const note = h("p", "Loading…");
-  const head = h("tr", columns.map(([title, , kind = ""]) => h(`th.${kind}`, title)));
+  const head = h(
+    "tr",
+    columns.map(([title, , kind = ""]) => h(`th.${kind}`, title)),
+  );
   const element = h(`.table.${look}`, { tabIndex: 0 }, h("table", h("thead", head), body), note);
   element.show = (rows) => {
     const cells = (row) => columns.map(([, cell, kind = ""]) => h(`td.${kind}`, cell(row)));
-    fill(body, rows.map((row) => h("tr", cells(row))));
+    fill(
+      body,
+      rows.map((row) => h("tr", cells(row))),
+    );
     note.textContent = empty;
     note.hidden = rows.length > 0;
   };

@@ -18,15 +18,30 @@ export function traces(page, namesNow) {
   const list = h("ul");
   const axis = h("canvas");
   const empty = h("p.dim", "No station matches.");
-  const legend = h(".legend", key("line.bad", "P pick (short: a later one)"), key("line.caution", "S pick"), key("line.idle", "Rejected pick"), "Vertical channel, each to its own scale");
-  const element = h("section.panel.traces", list, empty, h(".trace.axis", h("div"), h("span", axis)), legend);
+  const legend = h(
+    ".legend",
+    key("line.bad", "P pick (short: a later one)"),
+    key("line.caution", "S pick"),
+    key("line.idle", "Rejected pick"),
+    "Vertical channel, each to its own scale",
+  );
+  const element = h(
+    "section.panel.traces",
+    list,
+    empty,
+    h(".trace.axis", h("div"), h("span", axis)),
+    legend,
+  );
 
   element.refresh = page.poll(1, async () => {
     const names = namesNow();
     for (const name of rows.keys()) if (!names.includes(name)) rows.delete(name);
     for (const name of names) if (!rows.has(name)) rows.set(name, new Row(name));
     const wanted = names.map((name) => rows.get(name).element);
-    if (wanted.length !== list.children.length || wanted.some((row, index) => row !== list.children[index])) {
+    if (
+      wanted.length !== list.children.length ||
+      wanted.some((row, index) => row !== list.children[index])
+    ) {
       list.replaceChildren(...wanted);
     }
     empty.hidden = names.length > 0;
@@ -50,7 +65,8 @@ async function update(rows, query) {
   (await get(`/waveforms?${names}${query}`)).forEach((trace, index) => rows[index].take(trace));
 }
 
-const gridTimes = (end) => Array.from({ length: SPAN_S / GRID_S }, (_, n) => (Math.floor(end / GRID_S) - n) * GRID_S);
+const gridTimes = (end) =>
+  Array.from({ length: SPAN_S / GRID_S }, (_, n) => (Math.floor(end / GRID_S) - n) * GRID_S);
 
 function prepared(canvas, end) {
   const { clientWidth: width, clientHeight: height } = canvas;
@@ -71,7 +87,11 @@ class Row {
 
   constructor(name) {
     this.name = name;
-    this.element = h("li.trace", h("div", link(["stations", name], name), this.#note), h("span", this.#canvas));
+    this.element = h(
+      "li.trace",
+      h("div", link(["stations", name], name), this.#note),
+      h("span", this.#canvas),
+    );
   }
 
   take({ unit, blocks, picks }) {
@@ -105,8 +125,12 @@ class Row {
       });
     }
     const mean = sum / count;
-    const peak = Math.max(0, ...[...columns.values()].flat().map((value) => Math.abs(value - mean)));
-    const y = (value) => (height / 2) * (1 - (0.9 * (value - mean)) / Math.max(peak, LEAST_SCALE[this.#unit]));
+    const peak = Math.max(
+      0,
+      ...[...columns.values()].flat().map((value) => Math.abs(value - mean)),
+    );
+    const y = (value) =>
+      (height / 2) * (1 - (0.9 * (value - mean)) / Math.max(peak, LEAST_SCALE[this.#unit]));
     pen.fillStyle = "#8cc6ff";
     for (const [column, [least, most]] of columns) {
       const [beforeLeast, beforeMost] = columns.get(column - 1) ?? [least, most];
@@ -121,7 +145,9 @@ class Row {
       pen.fillText(text, x(seconds(time)) - 5 - pen.measureText(text).width, 12);
     };
     let firstOnset = -Infinity;
-    for (const { onset, s_onset, rejection } of this.#picks.toSorted((a, b) => seconds(a.onset) - seconds(b.onset))) {
+    for (const { onset, s_onset, rejection } of this.#picks.toSorted(
+      (a, b) => seconds(a.onset) - seconds(b.onset),
+    )) {
       if (seconds(onset) < firstOnset + SAME_SHAKING_S) {
         pen.fillStyle = rejection ? "#93a3b6" : "#ff6b6b";
         pen.fillRect(x(seconds(onset)), height - 7, 1.5, 6);

@@ -16,7 +16,8 @@ export async function cancelAlert(alert) {
     h("p.dim", "Sirens fall silent, and everyone who was alerted gets the regret message."),
     field("Reason", reason),
   ];
-  const order = () => send("POST", "/cancellations", { event_id: alert.event_id, reason: reason.value });
+  const order = () =>
+    send("POST", "/cancellations", { event_id: alert.event_id, reason: reason.value });
   if (await ask(`Cancel this ${what}?`, contents, "Send the cancel", order, "danger")) {
     toast("The cancel has been sent.");
   }
@@ -25,7 +26,10 @@ export async function cancelAlert(alert) {
 export async function stopAlerts() {
   const reason = reasonBox();
   const contents = [
-    h("p", "No siren, phone or partner will be warned until someone resumes, even of a real earthquake."),
+    h(
+      "p",
+      "No siren, phone or partner will be warned until someone resumes, even of a real earthquake.",
+    ),
     h("p.dim", "Cancels, notices and the team's alerts still go out."),
     field("Reason", reason),
   ];
@@ -35,5 +39,10 @@ export async function stopAlerts() {
 
 export async function resumeAlerts() {
   const order = () => send("PUT", "/stop-switch", { active: false });
-  await ask("Resume public alerts?", h("p", "Warnings will go out again at once."), "Resume", order);
+  await ask(
+    "Resume public alerts?",
+    h("p", "Warnings will go out again at once."),
+    "Resume",
+    order,
+  );
 }

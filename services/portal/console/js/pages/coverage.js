@@ -4,7 +4,13 @@ import { fixed } from "../format.js";
 import { at, layerSet, mapBox, opens, stationStyle, tipped } from "../maps.js";
 import { table } from "../table.js";
 
-const GOOD_TO_BAD = [[38, 166, 154], [156, 204, 101], [255, 224, 88], [255, 143, 31], [229, 57, 53]];
+const GOOD_TO_BAD = [
+  [38, 166, 154],
+  [156, 204, 101],
+  [255, 224, 88],
+  [255, 143, 31],
+  [229, 57, 53],
+];
 const LAYERS = {
   alert_after_s: {
     title: "Time to the alert",
@@ -18,7 +24,8 @@ const LAYERS = {
   },
   warning_s: {
     title: "Warning for a town",
-    meaning: "The seconds from the warning to the S wave in this town, for an earthquake at each point.",
+    meaning:
+      "The seconds from the warning to the S wave in this town, for an earthquake at each point.",
     range: [40, 0],
   },
 };
@@ -40,13 +47,30 @@ export default function coverage(page) {
   );
   townField.hidden = true;
   page.tools(field("Show", layer), townField, field("Depth", depth));
-  page.add(h(".split", panel(null, box, legend), h(".stack", panel("What this shows", about), panel("Missed most", missed))));
+  page.add(
+    h(
+      ".split",
+      panel(null, box, legend),
+      h(".stack", panel("What this shows", about), panel("Missed most", missed)),
+    ),
+  );
 
   box.ready.then(({ map, L }) => {
     let overlay, cells;
     const marker = (each) =>
-      opens(tipped(L.circleMarker(at(each), stationMark(each.state)), each.station), address("stations", each.station));
-    page.on("stations", layerSet(map, (each) => each.station, (each) => each.state, marker));
+      opens(
+        tipped(L.circleMarker(at(each), stationMark(each.state)), each.station),
+        address("stations", each.station),
+      );
+    page.on(
+      "stations",
+      layerSet(
+        map,
+        (each) => each.station,
+        (each) => each.state,
+        marker,
+      ),
+    );
     map.on("mousemove click", ({ latlng }) => {
       const value = cells && valueAt(L, overlay.getBounds(), cells, latlng);
       reading.textContent = value == null ? "" : `Here: ${fixed(value, 1, "s")}`;
@@ -56,21 +80,41 @@ export default function coverage(page) {
       const name = layer.value;
       const { meaning, range } = LAYERS[name];
       townField.hidden = name !== "warning_s";
-      const found = await get(path`/coverage?depth_km=${depth.value}` + (townField.hidden ? "" : path`&place=${town.value}`));
+      const found = await get(
+        path`/coverage?depth_km=${depth.value}` +
+          (townField.hidden ? "" : path`&place=${town.value}`),
+      );
       if (!page.open) return;
-      if (!found.bounds) throw new Refusal(0, `Fewer than ${found.stations_needed} stations are known.`);
+      if (!found.bounds)
+        throw new Refusal(0, `Fewer than ${found.stations_needed} stations are known.`);
       const [south, west, north, east] = found.bounds;
       cells = found[name];
       overlay?.remove();
-      overlay = L.imageOverlay(picture(cells, range), [[south, west], [north, east]], { opacity: 0.55, pane: "tilePane", zIndex: 2, className: "cells", alt: meaning });
+      overlay = L.imageOverlay(
+        picture(cells, range),
+        [
+          [south, west],
+          [north, east],
+        ],
+        { opacity: 0.55, pane: "tilePane", zIndex: 2, className: "cells", alt: meaning },
+      );
       overlay.addTo(map);
       missed.show(found.missed);
       const method =
         `A warning needs the P wave at ${found.stations_needed} working stations, 1.5 s to record it, and each one's ` +
         "latency now. A large or doubtful earthquake takes longer. Blank: no station within 50 km, or too few in reach.";
       fill(about, h("p", meaning), h("p.dim", method));
-      const ramp = h("i.ramp", { style: { background: `linear-gradient(to right, ${GOOD_TO_BAD.map((rgb) => `rgb(${rgb})`)})` } });
-      legend.replaceChildren(h("span", `${range[0]} s`, ramp, `${range[1]} s`), key("hollow.bad", "Silent"), key("hollow.drill", "Set aside"), reading);
+      const ramp = h("i.ramp", {
+        style: {
+          background: `linear-gradient(to right, ${GOOD_TO_BAD.map((rgb) => `rgb(${rgb})`)})`,
+        },
+      });
+      legend.replaceChildren(
+        h("span", `${range[0]} s`, ramp, `${range[1]} s`),
+        key("hollow.bad", "Silent"),
+        key("hollow.drill", "Set aside"),
+        reading,
+      );
     });
     for (const control of [layer, town, depth]) control.onchange = refresh;
   });
@@ -78,7 +122,12 @@ export default function coverage(page) {
 
 function stationMark(state) {
   const isAbsent = ["silent", "set_aside"].includes(state);
-  return { ...stationStyle(state), ...(isAbsent ? { radius: 6, weight: 2.5, fillColor: "#0a0f16", fillOpacity: 1 } : { radius: 2.5, fillColor: "#fff" }) };
+  return {
+    ...stationStyle(state),
+    ...(isAbsent
+      ? { radius: 6, weight: 2.5, fillColor: "#0a0f16", fillOpacity: 1 }
+      : { radius: 2.5, fillColor: "#fff" }),
+  };
 }
 
 function picture(cells, [good, bad]) {
@@ -87,7 +136,8 @@ function picture(cells, [good, bad]) {
   cells.forEach((row, y) =>
     row.forEach((value, x) => {
       if (value === null) return;
-      const place = Math.min(Math.max((value - good) / (bad - good), 0), 0.999) * (GOOD_TO_BAD.length - 1);
+      const place =
+        Math.min(Math.max((value - good) / (bad - good), 0), 0.999) * (GOOD_TO_BAD.length - 1);
       const [from, to] = GOOD_TO_BAD.slice(Math.floor(place));
       pen.fillStyle = `rgb(${from.map((part, index) => part + (place % 1) * (to[index] - part))})`;
       pen.fillRect(x, y, 1, 1);
@@ -97,7 +147,9 @@ function picture(cells, [good, bad]) {
 }
 
 function valueAt(L, bounds, cells, position) {
-  const [corner, far, point] = [bounds.getNorthWest(), bounds.getSouthEast(), position].map((each) => L.CRS.EPSG3857.project(each));
+  const [corner, far, point] = [bounds.getNorthWest(), bounds.getSouthEast(), position].map(
+    (each) => L.CRS.EPSG3857.project(each),
+  );
   const row = cells[Math.floor((cells.length * (point.y - corner.y)) / (far.y - corner.y))];
   return row?.[Math.floor((row.length * (point.x - corner.x)) / (far.x - corner.x))];
 }

@@ -3,8 +3,30 @@
 import { get, path } from "../api.js";
 import { COLOURS, chart } from "../chart.js";
 import { badge, fill, h, key, link, panel, tile } from "../dom.js";
-import { clock, count, fixed, intensity, magnitude, marking, moment, named, position, seconds, state } from "../format.js";
-import { at, epicentre, intensityBands, intensityScale, interpolate, mapBox, ring, stationStyle, tipped } from "../maps.js";
+import {
+  clock,
+  count,
+  fixed,
+  intensity,
+  magnitude,
+  marking,
+  moment,
+  named,
+  position,
+  seconds,
+  state,
+} from "../format.js";
+import {
+  at,
+  epicentre,
+  intensityBands,
+  intensityScale,
+  interpolate,
+  mapBox,
+  ring,
+  stationStyle,
+  tipped,
+} from "../maps.js";
 import { table } from "../table.js";
 
 const PARTS = ["", "/reports", "/alerts", "/forecast", "/ground-motion"];
@@ -17,21 +39,39 @@ export default function event(page, id) {
   const size = chart(page, { xUnit: "s", fromZero: false, look: "tall" });
   const shaking = chart(page, { xUnit: "km", look: "tall" });
   const tables = tablesOf(after);
-  const legend = h(".legend", intensityScale(), "Dots: observed. Bands: predicted.", key("line.idle", "Blind zone"));
+  const legend = h(
+    ".legend",
+    intensityScale(),
+    "Dots: observed. Bands: predicted.",
+    key("line.idle", "Blind zone"),
+  );
   page.add(
     tiles,
     h(".columns", panel("Shaking", box, legend), panel("Lead times", tables.towns)),
-    h(".columns", panel("Magnitude, by time after the origin", size), panel("Intensity, observed and predicted", shaking)),
-    h(".columns", panel("Reports", tables.reports), panel("Stations used and rejected", tables.stations)),
+    h(
+      ".columns",
+      panel("Magnitude, by time after the origin", size),
+      panel("Intensity, observed and predicted", shaking),
+    ),
+    h(
+      ".columns",
+      panel("Reports", tables.reports),
+      panel("Stations used and rejected", tables.stations),
+    ),
     h(".columns", panel("Alerts", tables.alerts), panel("Deliveries", tables.deliveries)),
   );
 
   let drawn, shown;
   page.poll(5, async () => {
-    const parts = await Promise.all([...PARTS.map((part) => get(path`/events/${id}` + part)), filesOf(id)]);
+    const parts = await Promise.all([
+      ...PARTS.map((part) => get(path`/events/${id}` + part)),
+      filesOf(id),
+    ]);
     const [newest, reports, alerts, forecast, motions, files] = parts;
     const threads = [...new Set(alerts.map((alert) => alert.event_id))];
-    const deliveries = await Promise.all(threads.map((thread) => get(path`/journal/deliveries?event_id=${thread}&limit=1000`)));
+    const deliveries = await Promise.all(
+      threads.map((thread) => get(path`/journal/deliveries?event_id=${thread}&limit=1000`)),
+    );
     origin = seconds(newest.origin_time);
     tables.deliveries.show(deliveries.flat().reverse());
     if (shown === JSON.stringify(parts)) return;
@@ -45,11 +85,15 @@ export default function event(page, id) {
     tables.alerts.show(alerts);
     box.ready.then(({ map, L }) => {
       if (!page.open) return;
-      if (!drawn && !map.getBounds().contains(at(newest))) map.setView(at(newest), 7, { animate: false });
+      if (!drawn && !map.getBounds().contains(at(newest)))
+        map.setView(at(newest), 7, { animate: false });
       drawn?.remove();
       drawn = L.layerGroup(layersOf(L, newest, forecast, motions)).addTo(map);
     });
-    await Promise.all([showMagnitudes(size, reports, origin), showShaking(shaking, motions, forecast)]);
+    await Promise.all([
+      showMagnitudes(size, reports, origin),
+      showShaking(shaking, motions, forecast),
+    ]);
     shown = JSON.stringify(parts);
   });
 }
@@ -66,7 +110,11 @@ function tablesOf(after) {
         ["km", (town) => fixed(town.distance_km), "number"],
         ["Predicted", (town) => intensity(town.intensity)],
         ["Told", (town) => (town.level ? state(town.level) : "No")],
-        ["Lead time", (town) => (town.lead_time_s < 0 ? "Blind zone" : fixed(town.lead_time_s, 1, "s")), "number"],
+        [
+          "Lead time",
+          (town) => (town.lead_time_s < 0 ? "Blind zone" : fixed(town.lead_time_s, 1, "s")),
+          "number",
+        ],
       ],
       "No town is forecast.",
     ),
@@ -87,7 +135,14 @@ function tablesOf(after) {
         ["km", (each) => fixed(each.distance_km), "number"],
         ["Residual, s", (each) => fixed(each.residual_s, 2), "number"],
         ["Size", (each) => magnitude(each.magnitude)],
-        ["Use", (each) => [badge(each.used ? "good" : "caution", each.used ? "Used" : "Rejected"), h("small", each.note)], "words"],
+        [
+          "Use",
+          (each) => [
+            badge(each.used ? "good" : "caution", each.used ? "Used" : "Rejected"),
+            h("small", each.note),
+          ],
+          "words",
+        ],
       ],
       "The report names no station.",
     ),
@@ -118,14 +173,21 @@ function recipientOf({ recipient, count: total }) {
 }
 
 function figures(newest, alerts, forecast, origin) {
-  const first = ["warning", "notification"].map((level) => alerts.find((alert) => alert.level === level)).find(Boolean);
-  const spread = newest.magnitude_uncertainty == null ? "" : `± ${fixed(newest.magnitude_uncertainty, 1)}`;
+  const first = ["warning", "notification"]
+    .map((level) => alerts.find((alert) => alert.level === level))
+    .find(Boolean);
+  const spread =
+    newest.magnitude_uncertainty == null ? "" : `± ${fixed(newest.magnitude_uncertainty, 1)}`;
   return [
     tile("Magnitude", magnitude(newest.magnitude), spread),
     tile("Depth", fixed(newest.depth_km, 0, "km"), position(newest)),
     tile("Stations", newest.station_count, `Source: ${newest.source}`),
     first
-      ? tile(`${named(first.level)} after`, fixed(seconds(first.issued_at) - origin, 1, "s"), `At ${clock(first.issued_at)}`)
+      ? tile(
+          `${named(first.level)} after`,
+          fixed(seconds(first.issued_at) - origin, 1, "s"),
+          `At ${clock(first.issued_at)}`,
+        )
       : tile("Public alert", "None", ""),
     tile("Blind zone", fixed(forecast.blind_zone_km, 0, "km"), "Shaken before the alert"),
   ];
@@ -142,9 +204,18 @@ function downloads(id, newest, files) {
 }
 
 function layersOf(L, newest, forecast, motions) {
-  const blind = { color: "#e4ebf3", weight: 1.5, dashArray: "4 4", fill: false, interactive: false };
+  const blind = {
+    color: "#e4ebf3",
+    weight: 1.5,
+    dashArray: "4 4",
+    fill: false,
+    interactive: false,
+  };
   const dot = (each) =>
-    tipped(L.circleMarker(at(each), stationStyle("working", each.intensity)), `${each.station}: ${fixed(each.pga_gal, 1, "gal")}`);
+    tipped(
+      L.circleMarker(at(each), stationStyle("working", each.intensity)),
+      `${each.station}: ${fixed(each.pga_gal, 1, "gal")}`,
+    );
   return [
     ...intensityBands(L, newest, forecast.by_distance),
     ...motions.map(dot),
@@ -154,7 +225,8 @@ function layersOf(L, newest, forecast, motions) {
 }
 
 function showMagnitudes(plot, reports, origin) {
-  const edge = (sign) => reports.map((report) => report.magnitude + sign * (report.magnitude_uncertainty ?? 0));
+  const edge = (sign) =>
+    reports.map((report) => report.magnitude + sign * (report.magnitude_uncertainty ?? 0));
   return plot.show(
     reports.map((report) => seconds(report.issued_at) - origin),
     [
@@ -167,13 +239,25 @@ function showMagnitudes(plot, reports, origin) {
 
 function showShaking(plot, motions, { by_distance }) {
   const farthestKm = motions.at(-1)?.distance_km ?? 300;
-  const curve = by_distance.filter((row) => row.distance_km <= farthestKm).map(({ distance_km }) => ({ distance_km }));
+  const curve = by_distance
+    .filter((row) => row.distance_km <= farthestKm)
+    .map(({ distance_km }) => ({ distance_km }));
   const points = [...motions, ...curve].sort((one, other) => one.distance_km - other.distance_km);
   return plot.show(
     points.map((point) => point.distance_km),
     [
-      { label: motions.length ? "Observed" : "Observed: not measured yet", values: points.map((point) => point.intensity ?? null), dots: true },
-      { label: "Predicted", values: points.map((point) => interpolate(by_distance, "distance_km", point.distance_km, "intensity")), colour: COLOURS[1] },
+      {
+        label: motions.length ? "Observed" : "Observed: not measured yet",
+        values: points.map((point) => point.intensity ?? null),
+        dots: true,
+      },
+      {
+        label: "Predicted",
+        values: points.map((point) =>
+          interpolate(by_distance, "distance_km", point.distance_km, "intensity"),
+        ),
+        colour: COLOURS[1],
+      },
     ],
   );
 }

@@ -6,8 +6,18 @@ export default function events(page) {
   const list = table(
     [
       ["Origin", (event) => link(["events", event.event_id], moment(event.origin_time)), "nowrap"],
-      ["Size", (event) => (event.magnitude == null ? "Shaking" : h("b", magnitude(event.magnitude)))],
-      ["Where", (event) => [event.last_alert?.nearest_place && `Near ${event.last_alert.nearest_place}`, h("small", position(event))], "words"],
+      [
+        "Size",
+        (event) => (event.magnitude == null ? "Shaking" : h("b", magnitude(event.magnitude))),
+      ],
+      [
+        "Where",
+        (event) => [
+          event.last_alert?.nearest_place && `Near ${event.last_alert.nearest_place}`,
+          h("small", position(event)),
+        ],
+        "words",
+      ],
       ["Depth, km", (event) => fixed(event.depth_km), "number"],
       ["Stations", (event) => event.station_count, "number"],
       ["State", (event) => [state(event.state), " ", marking(event.status)]],
@@ -15,8 +25,17 @@ export default function events(page) {
     ],
     "No event matches.",
   );
-  const states = choice([["", "Any"], ...["Confirmed", "Tentative", "Retracted"].map((name) => [`&state=${name.toLowerCase()}`, name])]);
-  const least = choice([["", "Any"], ...[3, 4, 5, 6].map((size) => [`&min_magnitude=${size}`, `M${size} and up`])]);
+  const states = choice([
+    ["", "Any"],
+    ...["Confirmed", "Tentative", "Retracted"].map((name) => [
+      `&state=${name.toLowerCase()}`,
+      name,
+    ]),
+  ]);
+  const least = choice([
+    ["", "Any"],
+    ...[3, 4, 5, 6].map((size) => [`&min_magnitude=${size}`, `M${size} and up`]),
+  ]);
   const pages = pager(page, () => `/events?alerted=true${states.value}${least.value}`, list.show);
   states.onchange = least.onchange = pages.restart;
   page.tools(field("State", states), field("Size", least));

@@ -26,37 +26,60 @@ export default function map(page) {
     ],
     "No station is sending.",
   );
-  const [townPanel, stationPanel] = [panel("Countdown", towns), panel("Strongest motion now", strongest)];
+  const [townPanel, stationPanel] = [
+    panel("Countdown", towns),
+    panel("Strongest motion now", strongest),
+  ];
   const side = h(".stack", source, stationPanel);
   page.add(h(".split", panel(null, liveMap(page), liveLegend()), side));
 
-  const followed = () => live.earthquakes?.find((quake) => !isDrill(quake) && quake.level !== "cancel");
+  const followed = () =>
+    live.earthquakes?.find((quake) => !isDrill(quake) && quake.level !== "cancel");
   page.on("earthquakes", () => {
     const [quake, shown] = [followed(), followed() ? townPanel : stationPanel];
-    fill(source, quake ? describe(quake) : [h("header", h("h2", "Earthquake")), h("p.dim", "None is under way.")]);
+    fill(
+      source,
+      quake
+        ? describe(quake)
+        : [h("header", h("h2", "Earthquake")), h("p.dim", "None is under way.")],
+    );
     if (side.lastChild !== shown) side.lastChild.replaceWith(shown);
   });
   page.repeat(0.2, () => followed() && towns.show(inOrderOfNeed(followed().places)));
   page.on("stations", (stations) => {
     const sending = stations.filter((each) => each.pga_gal != null);
-    strongest.show(sending.sort((one, other) => other.pga_gal - one.pga_gal).slice(0, STRONGEST_SHOWN));
+    strongest.show(
+      sending.sort((one, other) => other.pga_gal - one.pga_gal).slice(0, STRONGEST_SHOWN),
+    );
   });
 }
 
 const leftS = (town) => (town.s_arrival ? seconds(town.s_arrival) - now() : 0);
 
 // Those that still wait come first.
-const inOrderOfNeed = (towns) => towns.toSorted((one, other) => (leftS(other) > 0) - (leftS(one) > 0));
+const inOrderOfNeed = (towns) =>
+  towns.toSorted((one, other) => (leftS(other) > 0) - (leftS(one) > 0));
 
 const countdown = (town) =>
-  leftS(town) > 0 ? h("span.countdown", `${Math.ceil(leftS(town))} s`) : h("span.dim", town.s_arrival ? "arrived" : "now");
+  leftS(town) > 0
+    ? h("span.countdown", `${Math.ceil(leftS(town))} s`)
+    : h("span.dim", town.s_arrival ? "arrived" : "now");
 
 function describe(quake) {
   const delayS = quake.alerted_at && seconds(quake.alerted_at) - seconds(quake.origin_time);
-  const depth = quake.depth_km == null ? "from observed shaking" : `${fixed(quake.depth_km)} km deep`;
+  const depth =
+    quake.depth_km == null ? "from observed shaking" : `${fixed(quake.depth_km)} km deep`;
   return [
-    h("header", badge(...titleOf(quake)), link(["events", quake.report_event_id ?? quake.event_id], "Details")),
-    h(".source", h("b", magnitude(quake.magnitude)), h("div", whereIs(quake), h(".dim", `${position(quake)}, ${depth}`))),
+    h(
+      "header",
+      badge(...titleOf(quake)),
+      link(["events", quake.report_event_id ?? quake.event_id], "Details"),
+    ),
+    h(
+      ".source",
+      h("b", magnitude(quake.magnitude)),
+      h("div", whereIs(quake), h(".dim", `${position(quake)}, ${depth}`)),
+    ),
     h(
       "p.dim",
       `Began at ${clock(quake.origin_time)}. ${quake.station_count} stations. `,

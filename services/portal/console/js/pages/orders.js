@@ -11,11 +11,20 @@ const wordsOf = ({ texts }) =>
 
 export default function orders(page) {
   const allowed = may("operator");
-  const action = (verb, subject, act) => allowed && h(".row", button(verb, () => act().then(refresh), { subject }));
+  const action = (verb, subject, act) =>
+    allowed &&
+    h(
+      ".row",
+      button(verb, () => act().then(refresh), { subject }),
+    );
   const standing = table(
     [
       ["Issued", (alert) => moment(alert.issued_at)],
-      ["What", (alert) => [state(alert.level), " ", marking(alert.status), h("small", aboutAlert(alert))], "words"],
+      [
+        "What",
+        (alert) => [state(alert.level), " ", marking(alert.status), h("small", aboutAlert(alert))],
+        "words",
+      ],
       ["", (alert) => action("Cancel", alert.event_id, () => cancelAlert(alert))],
     ],
     "No public alert stands.",
@@ -41,33 +50,59 @@ export default function orders(page) {
     "short",
   );
   const refresh = page.poll(2, async () => {
-    const lists = await Promise.all(["/alerts/standing", "/schedule", "/notices"].map((each) => get(each)));
+    const lists = await Promise.all(
+      ["/alerts/standing", "/schedule", "/notices"].map((each) => get(each)),
+    );
     [standing, scheduled, sent].forEach((list, index) => list.show(lists[index]));
   });
   const stopSwitch = h(".padded");
   page.tools(!allowed && h("span.dim", "Only operators can give orders."));
   page.add(
-    h(".columns", panel("Stop switch", stopSwitch), panel("Alerts that can be cancelled", standing)),
-    allowed && h(".columns", panel("New drill", drillForm(refresh)), panel("New notice", noticeForm(refresh))),
+    h(
+      ".columns",
+      panel("Stop switch", stopSwitch),
+      panel("Alerts that can be cancelled", standing),
+    ),
+    allowed &&
+      h(
+        ".columns",
+        panel("New drill", drillForm(refresh)),
+        panel("New notice", noticeForm(refresh)),
+      ),
     h(".columns", panel("Scheduled", scheduled), panel("Notices sent", sent)),
   );
   page.on("status", ({ stop_switch: { active, changed_at, changed_by, reason } }) =>
     fill(
       stopSwitch,
       active ? badge("bad", "Stopped") : badge("good", "Public alerts go out"),
-      h("p.dim", changed_at ? `Since ${moment(changed_at)} (${changed_by}: ${reason})` : "The switch has never been thrown."),
-      allowed && (active ? button("Resume public alerts", resumeAlerts, { kind: "primary" }) : button("Stop all public alerts", stopAlerts, { kind: "danger" })),
+      h(
+        "p.dim",
+        changed_at
+          ? `Since ${moment(changed_at)} (${changed_by}: ${reason})`
+          : "The switch has never been thrown.",
+      ),
+      allowed &&
+        (active
+          ? button("Resume public alerts", resumeAlerts, { kind: "primary" })
+          : button("Stop all public alerts", stopAlerts, { kind: "danger" })),
     ),
   );
 }
 
 const aboutAlert = (alert) =>
-  alert.magnitude == null ? alert.reason : `${magnitude(alert.magnitude)}, ${alert.nearest_place ?? position(alert)}`;
+  alert.magnitude == null
+    ? alert.reason
+    : `${magnitude(alert.magnitude)}, ${alert.nearest_place ?? position(alert)}`;
 
 const aboutDrill = (order) =>
-  order.radius_km ? `Drill within ${fixed(order.radius_km, 0, "km")} of ${position(order)}` : "Drill everywhere";
+  order.radius_km
+    ? `Drill within ${fixed(order.radius_km, 0, "km")} of ${position(order)}`
+    : "Drill everywhere";
 
 const withdraw = (order) =>
-  ask(`Withdraw this ${order.kind}?`, h("p", `${named(order.kind)} due on ${moment(order.next_at)}.`), "Withdraw", () =>
-    send("DELETE", path`/schedule/${order.control_id}`),
+  ask(
+    `Withdraw this ${order.kind}?`,
+    h("p", `${named(order.kind)} due on ${moment(order.next_at)}.`),
+    "Withdraw",
+    () => send("DELETE", path`/schedule/${order.control_id}`),
   );

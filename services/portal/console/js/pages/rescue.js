@@ -1,4 +1,5 @@
 import { path, send } from "../api.js";
+import { toast } from "../dialogs.js";
 import { badge, button, choice, field, h, key, panel } from "../dom.js";
 import { ago, fixed, marking, moment } from "../format.js";
 import { at, layerSet, mapBox, tipped } from "../maps.js";
@@ -10,7 +11,11 @@ const VIEWS = [
   ["state=help&handled=true", "Handled"],
   ["state=safe", "Safe"],
 ];
-const KINDS = [["", "Real and drills"], ["status=actual", "Real only"], ["status=exercise", "Drills only"]];
+const KINDS = [
+  ["", "Real and drills"],
+  ["status=actual", "Real only"],
+  ["status=exercise", "Drills only"],
+];
 const COLOURS = { bad: "#ff6b6b", info: "#5cadff", good: "#3ecf8e" };
 const PAGE_SIZE = 500;
 
@@ -21,7 +26,8 @@ function standing({ state, handled_at }) {
   return handled_at ? ["info", "Handled"] : ["bad", "Needs help"];
 }
 
-const phone = (number) => number && h("div", h("a", { href: `tel:${number.replace(/[^+0-9]/g, "")}` }, number));
+const phone = (number) =>
+  number && h("div", h("a", { href: `tel:${number.replace(/[^+0-9]/g, "")}` }, number));
 
 export default function rescue(page) {
   const [view, kind, box] = [choice(VIEWS), choice(KINDS), mapBox(page)];
@@ -29,12 +35,18 @@ export default function rescue(page) {
   const [download, summary] = [h("a.button", { download: "rescue.csv" }, "Download CSV"), h("h2")];
 
   const mark = (person) => {
-    const change = async () => {
+    const change = async (click) => {
+      if (click.detail > 1) return; // the rows move, so a double click would mark somebody else
       const address = path`/rescue/${person.phone_id}/${person.status}`;
-      await page.attempt(() => send("PUT", address, { handled: !person.handled_at }), "mark");
+      await page.attempt(async () => {
+        await send("PUT", address, { handled: !person.handled_at });
+        toast(`${person.handled_at ? "Reopened" : "Marked handled"}: ${nameOf(person)}`);
+      }, "mark");
       pages.refresh();
     };
-    const element = button(person.handled_at ? "Reopen" : "Mark handled", change, { subject: nameOf(person) });
+    const element = button(person.handled_at ? "Reopen" : "Mark handled", change, {
+      subject: nameOf(person),
+    });
     return Object.assign(element, { value: `${person.phone_id} ${person.status}` }); // namesakes differ
   };
   const place = (person) => {
@@ -43,16 +55,40 @@ export default function rescue(page) {
       event.preventDefault();
       box.ready.then(({ map }) => map.setView(at(person), 11, { animate: false }));
     };
-    const coordinates = at(person).map((degrees) => degrees.toFixed(4)).join(", ");
-    return [h("a", { href: "#", title: coordinates, onclick: show }, coordinates), h("small", person.accuracy_m != null && `within ${fixed(person.accuracy_m, 0, "m")}`)];
+    const coordinates = at(person)
+      .map((degrees) => degrees.toFixed(4))
+      .join(", ");
+    return [
+      h("a", { href: "#", title: coordinates, onclick: show }, coordinates),
+      h("small", person.accuracy_m != null && `within ${fixed(person.accuracy_m, 0, "m")}`),
+    ];
   };
   const list = table(
     [
-      ["State", (person) => [badge(...standing(person)), " ", marking(person.status), h("small", { title: moment(person.pressed_at) }, ago(person.pressed_at))]],
+      [
+        "State",
+        (person) => [
+          badge(...standing(person)),
+          " ",
+          marking(person.status),
+          h("small", { title: moment(person.pressed_at) }, ago(person.pressed_at)),
+        ],
+      ],
       ["Person", (person) => [nameOf(person), phone(person.mobile)], "words"],
-      ["Contacts, near and distant", (person) => [phone(person.near_contact), phone(person.distant_contact)], "nowrap"],
+      [
+        "Contacts, near and distant",
+        (person) => [phone(person.near_contact), phone(person.distant_contact)],
+        "nowrap",
+      ],
       ["Position", place, "nowrap"],
-      ["", (person) => person.state === "help" && [h(".row", mark(person)), h("small.number", person.handled_by && `by ${person.handled_by}`)]],
+      [
+        "",
+        (person) =>
+          person.state === "help" && [
+            h(".row", mark(person)),
+            h("small.number", person.handled_by && `by ${person.handled_by}`),
+          ],
+      ],
     ],
     "Nobody has answered.",
   );
@@ -71,14 +107,39 @@ export default function rescue(page) {
   box.ready.then(({ map, L }) => {
     const dot = (person) => {
       const [tone, words] = standing(person);
-      const style = { radius: tone === "bad" ? 7 : 4.5, color: "#0a0f16", weight: 1, fillColor: COLOURS[tone], fillOpacity: 1, className: "person" };
+      const style = {
+        radius: tone === "bad" ? 7 : 4.5,
+        color: "#0a0f16",
+        weight: 1,
+        fillColor: COLOURS[tone],
+        fillOpacity: 1,
+        className: "person",
+      };
       const drill = person.status === "actual" ? "" : " (not real)";
       return tipped(L.circleMarker(at(person), style), `${nameOf(person)}: ${words}${drill}`);
     };
-    showOnMap = layerSet(map, (person) => `${person.phone_id} ${person.status}`, (person) => person, dot);
+    const showDots = layerSet(
+      map,
+      (person) => `${person.phone_id} ${person.status}`,
+      (person) => person,
+      dot,
+    );
+    let fitted = false;
+    showOnMap = (placed) => {
+      if (!page.open) return;
+      if (placed.length && !fitted)
+        map.fitBounds(placed.map(at), { padding: [30, 30], maxZoom: 9, animate: false });
+      fitted ||= placed.length > 0;
+      showDots(placed);
+    };
     if (people.length) show(people);
   });
   page.tools(field("Show", view), field("From", kind), download);
-  const legend = h(".legend", key("bad", "Needs help"), key("info", "Handled"), key("good", "Safe"));
+  const legend = h(
+    ".legend",
+    key("bad", "Needs help"),
+    key("info", "Handled"),
+    key("good", "Safe"),
+  );
   page.add(h(".split.lopsided", panel(null, box, legend), panel([summary], list, pages)));
 }

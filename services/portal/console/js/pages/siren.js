@@ -10,7 +10,11 @@ export default function siren(page, id) {
   const history = table(
     [
       ["Time", (each) => moment(each.at), "nowrap"],
-      ["State", (each) => [badge(...sirenState(each)), h("small", each.faults.join("; "))], "words"],
+      [
+        "State",
+        (each) => [badge(...sirenState(each)), h("small", each.faults.join("; "))],
+        "words",
+      ],
       ["Running for", (each) => (each.online ? duration(each.uptime_s) : ""), "number"],
     ],
     "Nothing is recorded yet.",
@@ -18,12 +22,18 @@ export default function siren(page, id) {
   const answers = table(
     [
       ["Time", (each) => moment(each.at), "nowrap"],
-      ["Message", (each) => named(each.kind === "warning" && each.status !== "actual" ? "drill" : each.kind)],
+      [
+        "Message",
+        (each) => named(each.kind === "warning" && each.status !== "actual" ? "drill" : each.kind),
+      ],
       ["Answer", (each) => [state(each.result), h("small", each.detail)], "words"],
     ],
     "It has been sent nothing.",
   );
-  page.add(tiles, h(".columns", panel("Changes of state", history), panel("Alerts and orders", answers)));
+  page.add(
+    tiles,
+    h(".columns", panel("Changes of state", history), panel("Alerts and orders", answers)),
+  );
 
   page.on("status", () => {
     if (!live.sirens) return;
@@ -41,7 +51,10 @@ export default function siren(page, id) {
     );
   });
   page.poll(3, async () => {
-    const [changes, deliveries] = await Promise.all([get(path`/sirens/${id}/history`), get(path`/sirens/${id}/deliveries`)]);
+    const [changes, deliveries] = await Promise.all([
+      get(path`/sirens/${id}/history`),
+      get(path`/sirens/${id}/deliveries`),
+    ]);
     history.show(changes.slice(0, 100));
     answers.show(deliveries);
   });

@@ -20,14 +20,20 @@ async function order(verb, id, name) {
 
 export function sirenButtons({ siren_id, name, online }) {
   const verbs = may("operator") ? (online ? ["Test", "Restart"] : ["Remove"]) : [];
-  return verbs.map((verb) => button(verb, () => order(verb, siren_id, name), { subject: siren_id }));
+  return verbs.map((verb) =>
+    button(verb, () => order(verb, siren_id, name), { subject: siren_id }),
+  );
 }
 
 export default function sirens(page) {
   const box = mapBox(page);
   const list = table(
     [
-      ["Siren", (siren) => [link(["sirens", siren.siren_id], siren.name), h("small", siren.siren_id)], "words"],
+      [
+        "Siren",
+        (siren) => [link(["sirens", siren.siren_id], siren.name), h("small", siren.siren_id)],
+        "words",
+      ],
       ["State", (siren) => [badge(...sirenState(siren)), h("small", siren.faults.join("; "))]],
       ["Heard", (siren) => ago(siren.at), "nowrap"],
       ["Tested", (siren) => ago(siren.last_test_at), "nowrap"],
@@ -35,17 +41,30 @@ export default function sirens(page) {
     ],
     "No siren has registered.",
   );
-  const legend = h(".legend", key("siren.good", "Online"), key("siren.caution", "Faulty"), key("siren.idle", "Offline"), key("siren.bad", "Warning"), key("siren.drill", "Drill or test"));
+  const legend = h(
+    ".legend",
+    key("siren.good", "Online"),
+    key("siren.caution", "Faulty"),
+    key("siren.idle", "Offline"),
+    key("siren.bad", "Warning"),
+    key("siren.drill", "Drill or test"),
+  );
   page.tools(may("operator") && button("Test all", () => order("Test", "*", "every siren")));
   page.add(h(".split.even", panel(null, box, legend), panel(null, list)));
 
   const trouble = (siren) => (siren.online ? Math.sign(siren.faults.length) : 2);
   let known = null;
-  const show = () => known && list.show(known.toSorted((one, other) => trouble(other) - trouble(one)));
+  const show = () =>
+    known && list.show(known.toSorted((one, other) => trouble(other) - trouble(one)));
   page.on("sirens", (sirens) => {
     known = sirens;
     show();
   });
   page.repeat(1, show);
-  box.ready.then((made) => page.on("sirens", sirenLayers(made, (siren) => address("sirens", siren.siren_id))));
+  box.ready.then((made) =>
+    page.on(
+      "sirens",
+      sirenLayers(made, (siren) => address("sirens", siren.siren_id)),
+    ),
+  );
 }

@@ -6,7 +6,11 @@ import { now } from "../live.js";
 import { traces } from "../traces.js";
 import { muteButton, muteNote, sensorsWithMutes } from "./stations.js";
 
-const SPANS = [[1, "24 hours"], [7, "7 days"], [30, "30 days"]];
+const SPANS = [
+  [1, "24 hours"],
+  [7, "7 days"],
+  [30, "30 days"],
+];
 const CHARTS = [
   ["Data that arrived, %", (each) => 100 * each.completeness, 100],
   ["Latency, s", (each) => each.latency_s, 1],
@@ -21,7 +25,14 @@ export default function station(page, name) {
   const trace = traces(page, () => [name]);
   trace.classList.add("single");
   page.tools(field("History of", span), mute);
-  page.add(tiles, trace, h(".columns", CHARTS.map(([title], index) => panel(title, charts[index]))));
+  page.add(
+    tiles,
+    trace,
+    h(
+      ".columns",
+      CHARTS.map(([title], index) => panel(title, charts[index])),
+    ),
+  );
 
   const refresh = page.poll(3, async () => {
     const sensor = (await sensorsWithMutes()).find((each) => each.station === name);
@@ -29,23 +40,38 @@ export default function station(page, name) {
     fill(mute, muteButton(sensor, refresh));
     fill(
       tiles,
-      tile("State", named(sensor.state), muteNote(sensor) ?? sensor.faults.map(named).join(", "), TONES[sensor.state]),
+      tile(
+        "State",
+        named(sensor.state),
+        muteNote(sensor) ?? sensor.faults.map(named).join(", "),
+        TONES[sensor.state],
+      ),
       tile("Last heard", ago(sensor.last_heard_at), position(sensor)),
       tile("Complete", percent(sensor.completeness), "In the last minute"),
-      tile("Latency", fixed(sensor.latency_s, 2, "s"), `Clock ${fixed(sensor.clock_offset_s, 2, "s")}`),
+      tile(
+        "Latency",
+        fixed(sensor.latency_s, 2, "s"),
+        `Clock ${fixed(sensor.clock_offset_s, 2, "s")}`,
+      ),
       tile("Noise, gal", fixed(sensor.noise_gal, 3), "Vertical, RMS"),
     );
   });
   span.onchange = page.poll(60, async () => {
     const start = new Date(1000 * (now() - span.value * 86400)).toISOString();
     const intervals = await get(path`/stations/${name}/health?start=${start}`);
-    const times = [...new Set(intervals.map((each) => seconds(each.start_time)))].sort((a, b) => a - b);
+    const times = [...new Set(intervals.map((each) => seconds(each.start_time)))].sort(
+      (a, b) => a - b,
+    );
     const sensors = [...new Set(intervals.map((each) => each.sensor))];
-    const byKey = new Map(intervals.map((each) => [`${each.sensor} ${seconds(each.start_time)}`, each]));
+    const byKey = new Map(
+      intervals.map((each) => [`${each.sensor} ${seconds(each.start_time)}`, each]),
+    );
     const series = (pick) =>
       sensors.map((sensor) => ({
         label: `Sensor ${sensor}`,
-        values: times.map((time) => (byKey.has(`${sensor} ${time}`) ? pick(byKey.get(`${sensor} ${time}`)) : null)),
+        values: times.map((time) =>
+          byKey.has(`${sensor} ${time}`) ? pick(byKey.get(`${sensor} ${time}`)) : null,
+        ),
       }));
     await Promise.all(CHARTS.map(([, pick], index) => charts[index].show(times, series(pick))));
   });

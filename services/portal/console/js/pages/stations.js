@@ -21,7 +21,10 @@ const ORDERS = {
 
 export async function sensorsWithMutes() {
   const [sensors, mutes] = await Promise.all([get("/stations"), get("/mutes")]);
-  return sensors.map((sensor) => ({ ...sensor, mute: mutes.find((mute) => mute.station === sensor.station) }));
+  return sensors.map((sensor) => ({
+    ...sensor,
+    mute: mutes.find((mute) => mute.station === sensor.station),
+  }));
 }
 
 export const muteNote = ({ mute }) => mute && `Muted by ${mute.set_by}: ${mute.reason}`;
@@ -34,7 +37,8 @@ export function muteButton({ station, mute }, done) {
     const contents = mute
       ? h("p", "It will count towards earthquakes again.")
       : [h("p", "It will still be archived, but can raise no event."), field("Reason", reason)];
-    const order = () => send("PUT", path`/stations/${station}/mute`, { muted: !mute, reason: reason.value });
+    const order = () =>
+      send("PUT", path`/stations/${station}/mute`, { muted: !mute, reason: reason.value });
     if (!(await ask(`${verb} ${station}?`, contents, verb, order))) return;
     toast(`${station} is ${verb.toLowerCase()}d.`);
     done();
@@ -47,7 +51,11 @@ export default function stations(page) {
   const tiles = h(".tiles");
   const list = table(
     [
-      ["Station", (each) => [link(["stations", each.station], each.station), " ", h("span.dim", each.sensor)], "nowrap"],
+      [
+        "Station",
+        (each) => [link(["stations", each.station], each.station), " ", h("span.dim", each.sensor)],
+        "nowrap",
+      ],
       ["State", (each) => state(each.state)],
       ["Complete", (each) => percent(each.completeness), "number"],
       ["Latency, s", (each) => fixed(each.latency_s, 2), "number"],
@@ -67,18 +75,26 @@ export default function stations(page) {
     "",
     "short",
   );
-  const refusedPanel = Object.assign(panel("Turned away in the last hour", refused), { hidden: true });
+  const refusedPanel = Object.assign(panel("Turned away in the last hour", refused), {
+    hidden: true,
+  });
   const show = () => {
     const [wanted, rank] = [search.value.trim().toUpperCase(), ORDERS[order.value]];
     const found = sensors.filter(({ station }) => station.toUpperCase().includes(wanted));
     list.show(found.sort((one, other) => rank(one) - rank(other)));
-    fill(tiles, Object.entries(STATES).map(([name, meaning]) => {
-      const total = sensors.filter((each) => each.state === name).length;
-      return tile(named(name), total, meaning, total ? TONES[name] : "");
-    }));
+    fill(
+      tiles,
+      Object.entries(STATES).map(([name, meaning]) => {
+        const total = sensors.filter((each) => each.state === name).length;
+        return tile(named(name), total, meaning, total ? TONES[name] : "");
+      }),
+    );
   };
   const search = h("input", { type: "search", size: 12, oninput: show });
-  const order = choice(Object.keys(ORDERS).map((name) => [name, named(name)]), show);
+  const order = choice(
+    Object.keys(ORDERS).map((name) => [name, named(name)]),
+    show,
+  );
   page.tools(field("Find", search), field("Sort by", order));
   page.add(tiles, refusedPanel, panel(null, list));
 
@@ -87,14 +103,23 @@ export default function stations(page) {
     show();
   });
   page.poll(30, async () => {
-    const sightings = await get(`/journal/unknown-sensors?start=${new Date(Date.now() - 3600e3).toISOString()}`);
+    const sightings = await get(
+      `/journal/unknown-sensors?start=${new Date(Date.now() - 3600e3).toISOString()}`,
+    );
     refused.show([...new Map(sightings.reverse().map((each) => [each.sensor, each])).values()]);
     refusedPanel.hidden = !sightings.length;
   });
 }
 
 function remarks(sensor) {
-  const silence = sensor.last_heard_at ? `Last heard ${ago(sensor.last_heard_at)}` : "Not heard since the portal started";
-  const faults = sensor.faults.filter((fault) => !(fault === "muted" && sensor.mute)).map(named).join(", ");
-  return [sensor.state === "silent" ? silence : faults, muteNote(sensor)].filter(Boolean).join(". ");
+  const silence = sensor.last_heard_at
+    ? `Last heard ${ago(sensor.last_heard_at)}`
+    : "Not heard since the portal started";
+  const faults = sensor.faults
+    .filter((fault) => !(fault === "muted" && sensor.mute))
+    .map(named)
+    .join(", ");
+  return [sensor.state === "silent" ? silence : faults, muteNote(sensor)]
+    .filter(Boolean)
+    .join(". ");
 }

@@ -13,8 +13,17 @@ export default function waveforms(page) {
     view.refresh();
   };
   const search = h("input", { type: "search", size: 12, oninput: () => turnTo(0) });
-  const order = choice([["near", "Nearest to an earthquake"], ["name", "By name"]], () => turnTo(0));
-  const [back, on] = [button("Previous", () => turnTo(first - ROWS)), button("Next", () => turnTo(first + ROWS))];
+  const order = choice(
+    [
+      ["near", "Nearest to an earthquake"],
+      ["name", "By name"],
+    ],
+    () => turnTo(0),
+  );
+  const [back, on] = [
+    button("Previous", () => turnTo(first - ROWS)),
+    button("Next", () => turnTo(first + ROWS)),
+  ];
   const where = h("span.dim");
   page.tools(field("Find", search), field("Order", order), where, back, on);
 
@@ -23,10 +32,15 @@ export default function waveforms(page) {
     const quake = live.earthquakes?.find((each) => !isDrill(each));
     if (quake && (!centre || distanceKm(quake, centre) > 15)) centre = quake;
     const wanted = search.value.trim().toUpperCase();
-    const stations = (live.stations ?? []).filter(({ station }) => station.toUpperCase().includes(wanted));
-    if (centre && order.value === "near") stations.sort((one, other) => distanceKm(one, centre) - distanceKm(other, centre));
+    const stations = (live.stations ?? []).filter(({ station }) =>
+      station.toUpperCase().includes(wanted),
+    );
+    if (centre && order.value === "near")
+      stations.sort((one, other) => distanceKm(one, centre) - distanceKm(other, centre));
     names = stations.slice(first, first + ROWS).map(({ station }) => station);
-    where.textContent = names.length ? `${first + 1}–${first + names.length} of ${stations.length}` : "";
+    where.textContent = names.length
+      ? `${first + 1}–${first + names.length} of ${stations.length}`
+      : "";
     [back.disabled, on.disabled] = [first === 0, first + ROWS >= stations.length];
     return names;
   });
