@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from confluent_kafka import KafkaError, KafkaException, Producer
-from confluent_kafka.admin import AdminClient
+from confluent_kafka import KafkaError, KafkaException, Producer, TopicPartition
+from confluent_kafka.admin import AdminClient, OffsetSpec  # type: ignore[attr-defined]
 from confluent_kafka.cimpl import NewTopic
 
 from ..errors import InputError
@@ -125,12 +125,27 @@ class Cluster:
                         raise
         if missing:
             metadata = admin.list_topics(timeout=REQUEST_TIMEOUT_S)
+        counts, led = {}, []
         for name in wanted:
             found = metadata.topics.get(name)
             if found is None or not found.partitions:
                 reason = f"there is no topic {name}; `forewave topics` creates it"
                 raise KafkaException(KafkaError(KafkaError.UNKNOWN_TOPIC_OR_PART, reason))
-            self._partitions[name] = len(found.partitions)
+            counts[name] = len(found.partitions)
+            led += [TopicPartition(name, n) for n, p in found.partitions.items() if p.leader >= 0]
+        if led and not self._embedded:
+            _check_served(admin, led)
+        self._partitions |= counts
+
+
+def _check_served(admin: AdminClient, partitions: list[TopicPartition]) -> None:
+    """A new partition is listed before its leader serves it. A producer's first batch may then be
+    refused and its second taken, which silently loses the first (KAFKA-15591).
+    """
+    latest: Any = OffsetSpec.latest()  # type: ignore[no-untyped-call]
+    asked = dict.fromkeys(partitions, latest)
+    for answer in admin.list_offsets(asked, request_timeout=REQUEST_TIMEOUT_S).values():
+        answer.result()
 
 
 def _new_topic(name: str, topic: Topic[Any], copies: int) -> NewTopic:

@@ -7,10 +7,12 @@ from pydantic import SecretStr
 from forewave.bus.cluster import Cluster, KafkaUnavailable
 from forewave.bus.messages.ground_motion import GROUND_MOTION
 from forewave.bus.messages.pick import PICKS
+from forewave.bus.messages.raw_packet import RAW_PACKETS
 from forewave.bus.publisher import Publisher
 from forewave.bus.reader import Reader
 from forewave.settings.kafka import KafkaSettings
 from tests.bus.samples import sample_message
+from tests.servers.kafka import own_topics
 from tests.waiting import free_port, wait_until
 
 
@@ -45,6 +47,17 @@ def test_a_reader_starts_at_the_end_or_the_beginning(either_kafka):
         assert reader.caught_up
         send(cluster, 3)
         assert numbers(read(reader, 1)) == [3]
+
+
+def test_the_first_messages_to_a_new_topic_are_not_lost(kafka_address):
+    packets = [sample_message(RAW_PACKETS, station=f"XX.{number}") for number in range(300)]
+    for _ in range(10):  # it is a race with the broker
+        cluster = Cluster(own_topics(kafka_address))
+        with Publisher(cluster, [RAW_PACKETS]) as publisher:
+            assert all(map(publisher.publish, packets))
+            assert publisher.flush(60)
+        with Reader(cluster, [RAW_PACKETS], start="beginning") as reader:
+            assert sum(1 for _ in reader.read_to_end()) == len(packets)
 
 
 def test_a_group_resumes_where_it_committed(kafka):
