@@ -90,7 +90,7 @@ def _comment(field: FieldInfo, shape: Shape) -> Iterator[str]:
 def _assignment(key: str, value: Any, field: FieldInfo) -> str:
     if value is None or value is PydanticUndefined:
         return f"# {key} ="
-    if _holds_secret(value) or (value and not field.repr):
+    if _holds_secret(value) or (value and not field.repr and value != field.default):
         return f"# {key} = (set, and hidden)"
     return f"{key} = {_value(value)}"
 
