@@ -17,9 +17,15 @@ pytest_plugins = [
 SLOWEST = (
     "tests/cli/test_up.py",
     "tests/cli/test_replay.py",
+    "tests/chain/",
+    "tests/chaos/",
     "tests/test_install.py",
+    "tests/deploy/test_running",
     "tests/test_warning_reaches_everyone.py",
+    "tests/test_benchmarks.py",
     "tests/cli/",
+    "tests/portal/test_console.py",
+    "tests/app/",
     "tests/partners/",
     "tests/dispatcher/",
 )

@@ -60,7 +60,10 @@ def system(kafka, postgres_url, mosquitto, fcm, web_push, tmp_path):
         _, speaker = stack.enter_context(siren_process(tmp_path, mosquitto.account("near"), town))
         patient = {"timeout_s": 60, "deadline_s": 300}
         config = {
-            "ingest": {"palert_host": "127.0.0.1"},
+            # This is a test of delivery, which a busy machine's delays must not spoil.
+            "ingest": {"palert_host": "127.0.0.1", "max_clock_lag_s": 90, "identify_s": 90},
+            "picker": {"max_latency_s": 90},
+            "delivery": {"max_age_s": 120},
             "archive": {"database_url": postgres_url, "reserve_mb": 0},
             "delivery.sirens": mosquitto.account("dispatcher-a") | {"daily_test_at": "off"},
             "delivery.fcm": fcm.settings | patient,

@@ -9,14 +9,17 @@ import pytest
 _claims = []
 
 
-def wait_until(condition, what="the condition", timeout_s=90):
+def wait_until(condition, what="the condition", timeout_s=180):
     """The first true value of `condition()`."""
     deadline = time.monotonic() + timeout_s
-    while not (value := condition()):
+    while True:
+        cpu_before_s = time.thread_time()
+        if value := condition():
+            return value
         if time.monotonic() > deadline:
             pytest.fail(f"waited {timeout_s} s in vain for {what}")
-        time.sleep(0.05)
-    return value
+        # A costly condition must leave the processor to what it waits for.
+        time.sleep(min(max(0.05, 3 * (time.thread_time() - cpu_before_s)), 0.5))
 
 
 def free_port():

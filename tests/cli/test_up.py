@@ -18,6 +18,7 @@ from obspy.clients.filesystem.sds import Client
 from forewave.bus.cluster import Cluster
 from forewave.bus.json_form import parse_time
 from forewave.bus.messages.alert import ALERTS
+from forewave.bus.messages.heartbeat import HEARTBEATS
 from forewave.bus.messages.raw_packet import RAW_PACKETS
 from forewave.bus.reader import Reader
 from forewave.ingest.files import Recording, read_recording
@@ -68,6 +69,11 @@ def copy_of(meinong, number):
     return Recording(replace(s, channel=moved[s.channel.seed_id]) for s in meinong.segments)
 
 
+def archiver_is_current(heartbeats):
+    beats = (received.message for received in heartbeats.poll())
+    return any(beat.service == "archiver" and beat.lag_s < 1 for beat in beats)
+
+
 @pytest.fixture(scope="module")
 def trials(tmp_path_factory):
     source, folder = recording("2016-meinong-palert-retimed-m6.6"), tmp_path_factory.mktemp("up")
@@ -86,6 +92,13 @@ def trials(tmp_path_factory):
     def events():
         return json.loads(fetch(http_port, "/api/v1/events")[1])
 
+    alerts = []
+
+    def all_warned(reader):
+        alerts.extend(received.message for received in reader.poll())
+        warned = {alert.event_id for alert in alerts if alert.level == "warning"}
+        return reader.caught_up and len(warned) >= len(TRIALS)
+
     arguments = up_arguments(stations, folder, palert_port, http_port)
     with started_forewave(*arguments, log=log, env=os.environ | ON_LOOPBACK) as up:
         wait_until_ready(up, http_port)
@@ -95,7 +108,9 @@ def trials(tmp_path_factory):
         broker = re.search(r"embedded broker is at ([\d.]+:\d+)", log.read_text())[1]
         cluster = Cluster(KafkaSettings(bootstrap_servers=broker))
         with Reader(cluster, [ALERTS], start="beginning") as reader:
-            alerts = [received.message for received in reader.read_to_end()]
+            wait_until(lambda: all_warned(reader), "a warning in each trial")
+        with Reader(cluster, [HEARTBEATS]) as reader:
+            wait_until(lambda: archiver_is_current(reader), "the archiver to catch up")
         listed = events()
         up.send_signal(signal.SIGINT)
         assert up.wait(90) == 0
