@@ -52,7 +52,9 @@ strimzi:
   resources:
     requests: {cpu: 500m, memory: 2Gi}
     limits: {memory: 2Gi}
-  # How soon a dead broker is given up: see docs/resilience.md.
+  # How soon the services, and the other brokers, give a dead broker up: see docs/resilience.md.
+  # Raise all three if the brokers can be starved of processor time.
+  requestTimeoutSeconds: 1.5
   config:
     broker.heartbeat.interval.ms: 250
     broker.session.timeout.ms: 1500

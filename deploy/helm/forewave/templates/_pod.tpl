@@ -140,6 +140,9 @@ envFrom:
   "KAFKA__SECURITY_PROTOCOL" (print ($kafka.sasl.enabled | ternary "SASL_" "") ($kafka.tls.enabled | ternary "SSL" "PLAINTEXT"))
 }}
 {{- $secret := dict }}
+{{- if $v.strimzi.enabled }}
+{{- $_ := set $plain "KAFKA__REQUEST_TIMEOUT_S" $v.strimzi.requestTimeoutSeconds }}
+{{- end }}
 {{- if $kafka.sasl.enabled }}
 {{- $_ := set $plain "KAFKA__SASL_MECHANISM" $kafka.sasl.mechanism }}
 {{- $_ := set $plain "KAFKA__SASL_USERNAME" $kafka.sasl.username }}

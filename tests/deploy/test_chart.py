@@ -1,0 +1,233 @@
+"""The chart, as the real Helm lints and renders it."""
+
+import base64
+import functools
+import json
+import re
+from importlib.metadata import version
+
+import kubernetes_validate
+import pytest
+import yaml
+
+from forewave.settings.load import load_settings
+from tests.deploy.tools import (
+    CHART,
+    EXAMPLE,
+    attempt,
+    helm,
+    of_kind,
+    pods_of,
+    rendered,
+    run,
+    selected,
+    settings,
+)
+
+TWINS = ("ingest", "picker", "locator", "dispatcher")
+OPERATORS_KINDS = {"Kafka", "KafkaNodePool", "KafkaUser", "PodMonitor", "PrometheusRule"}
+VARIANTS = {
+    "example": EXAMPLE,
+    "smallest": settings(
+        status="test",
+        image__repository="forewave",
+        existingStationsConfigMap="stations",
+        kafka={
+            "bootstrapServers": "kafka:9092",
+            "tls": {"enabled": False},
+            "sasl": {"enabled": False},
+        },
+        database__urlSecret="database",
+        lanes__b__enabled=False,
+        portal__replicas=1,
+        sensors__type="ClusterIP",
+        archive__existingClaim="archive",
+        podSecurityContext=dict.fromkeys(["runAsUser", "runAsGroup", "fsGroup"]),
+    ),
+    "everything": EXAMPLE
+    + settings(
+        image={"digest": "sha256:" + "0" * 64, "pullSecrets": ["123"]},
+        strimzi={"enabled": False, "partners": []},
+        kafka={
+            "bootstrapServers": "one:9094,[2001:db8::1]:9095",
+            "topicPrefix": "1.",
+            "tls": {"caSecret": "ca", "clientSecret": "client"},
+            "sasl": {"passwordSecret": "true", "username": 'o"dd: {name'},
+        },
+        envSecret="all",
+        filesSecret="files",
+        picker={"replicas": 3, "envSecret": "own"},
+        lanes__a={"nodeSelector": {"site": "north"}, "sensorsAnnotations": {"address": "1"}},
+        nodeSelector={"pool": "warning"},
+        tolerations=[{"key": "warning", "operator": "Exists"}],
+        priorityClassName="urgent",
+        podAnnotations={"note": "yes"},
+        archive__storageClass="fast",
+        ingress={"className": "nginx", "annotations": {"a": "b"}},
+        networkPolicy={"ingressNamespace": "edge", "kafkaPorts": [19094]},
+    ),
+}
+
+
+@functools.cache
+def variant(name):
+    return rendered(*VARIANTS[name])
+
+
+@pytest.fixture(params=VARIANTS)
+def resources(request):
+    return variant(request.param)
+
+
+def variables(pod):
+    return {each["name"]: each.get("value") for each in pod["spec"]["containers"][0]["env"]}
+
+
+@pytest.mark.parametrize("name", VARIANTS)
+def test_helm_lint_passes(name):
+    run(helm(), "lint", "--strict", CHART, *VARIANTS[name])
+
+
+def test_the_chart_has_the_packages_version():
+    assert yaml.safe_load((CHART / "Chart.yaml").read_text())["appVersion"] == version("forewave")
+
+
+def test_every_resource_fits_the_strict_kubernetes_schemas():
+    distinct = {json.dumps(each): each for name in VARIANTS for each in variant(name)}
+    for resource in distinct.values():
+        if resource["kind"] not in OPERATORS_KINDS:
+            kubernetes_validate.validate(resource, "1.37", strict=True)
+    misspelt = of_kind(variant("example"), "Service")["forewave-portal"] | {"spec": {"prots": []}}
+    with pytest.raises(kubernetes_validate.ValidationError):
+        kubernetes_validate.validate(misspelt, "1.37", strict=True)
+
+
+def test_every_pod_is_confined_and_sized(resources):
+    assert not of_kind(resources, "Secret")
+    for pod in (each["spec"] for each in pods_of(resources).values()):
+        assert pod["securityContext"]["runAsNonRoot"]
+        assert pod["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+        assert pod["automountServiceAccountToken"] is False
+        for container in pod["containers"] + pod.get("initContainers", []):
+            assert container["securityContext"] == {
+                "allowPrivilegeEscalation": False,
+                "readOnlyRootFilesystem": True,
+                "capabilities": {"drop": ["ALL"]},
+            }
+            assert container["resources"]["requests"].keys() == {"cpu", "memory"}
+            assert container["resources"]["limits"].keys() == {"memory"}
+
+
+def test_each_selector_finds_its_own_pods(resources):
+    pods = pods_of(resources)
+    for name, deployment in of_kind(resources, "Deployment").items():
+        assert selected(deployment["spec"]["selector"]["matchLabels"], pods) == {name}
+    for service in of_kind(resources, "Service").values():
+        assert len(selected(service["spec"]["selector"], pods)) == 1
+    policies = [each["spec"] for each in of_kind(resources, "NetworkPolicy").values()]
+    covered = [name for p in policies for name in selected(p["podSelector"]["matchLabels"], pods)]
+    assert sorted(covered) == sorted(pods)
+    for ingress in of_kind(resources, "Ingress").values():
+        for path in ingress["spec"]["rules"][0]["http"]["paths"]:
+            assert path["backend"]["service"]["name"] in of_kind(resources, "Service")
+
+
+def test_forewave_accepts_each_pods_variables(resources, monkeypatch):
+    for name, pod in pods_of(resources).items():
+        if not name.endswith("can-warn"):
+            with monkeypatch.context() as patch:
+                for variable, value in variables(pod).items():
+                    patch.setenv(variable, value or "secret")
+                assert load_settings("default", None).ingest.status == "test"
+
+
+@pytest.mark.parametrize("component", TWINS)
+def test_twins_stand_apart_roll_in_turn_and_are_not_drained_together(component):
+    resources = variant("everything")
+    pods, (a, b) = pods_of(resources), (f"forewave-{component}-{lane}" for lane in "ab")
+    for own, twin in ((a, b), (b, a)):
+        apart = pods[own]["spec"]["affinity"]["podAntiAffinity"]
+        [term] = apart["requiredDuringSchedulingIgnoredDuringExecution"]
+        assert selected(term["labelSelector"]["matchLabels"], pods) == {twin}
+        assert f"--lane={own[-1]}" in pods[own]["spec"]["containers"][0]["args"]
+    assert "initContainers" not in pods[a]["spec"]
+    assert pods[b]["spec"]["initContainers"][0]["command"] == ["sleep", "120"]
+    assert pods[a]["spec"]["nodeSelector"] == {"pool": "warning", "site": "north"}
+    assert pods[b]["spec"]["nodeSelector"] == {"pool": "warning"}
+
+    budget = of_kind(resources, "PodDisruptionBudget")[f"forewave-{component}"]["spec"]
+    assert selected(budget["selector"]["matchLabels"], pods) == {a, b}
+    assert budget["minAvailable"] == (5 if component == "picker" else 1)
+
+
+def test_lone_pods_do_not_block_a_drain():
+    assert not of_kind(variant("smallest"), "PodDisruptionBudget")
+
+
+def test_the_warning_path_holds_no_database_and_only_dispatchers_can_sound_sirens():
+    for name, pod in pods_of(variant("example")).items():
+        if component := re.search("|".join(TWINS), name):
+            assert "FOREWAVE_ARCHIVE__DATABASE_URL" not in variables(pod)
+        sounds = "FOREWAVE_DELIVERY__SIRENS__PASSWORD" in json.dumps(pod)
+        assert sounds == bool(component and component[0] == "dispatcher")
+
+
+def test_network_policies_open_just_what_is_used():
+    policies = of_kind(variant("everything"), "NetworkPolicy")
+
+    def calls(component):
+        [rule] = policies[f"forewave-{component}"]["spec"]["egress"]
+        return {each["port"] for each in rule["ports"]}
+
+    assert calls("picker") == {53, 9094, 9095, 19094}
+    assert calls("dispatcher") >= calls("picker") | {443, 8883}
+    assert calls("archiver") == calls("picker") | {5432}
+    _, sensors = policies["forewave-ingest"]["spec"]["ingress"]
+    assert sensors == {"ports": [{"port": 5020}], "from": [{"ipBlock": {"cidr": "192.0.2.0/24"}}]}
+    assert all(rule["from"] for each in policies.values() for rule in each["spec"]["ingress"])
+
+
+def test_new_stations_restart_nothing_and_new_settings_restart_everything():
+    def templates(resources):
+        return [each["spec"]["template"] for each in of_kind(resources, "Deployment").values()]
+
+    before = templates(variant("example"))
+    assert templates(rendered(*EXAMPLE[:2], "--set", "stations=other")) == before
+    changed = rendered(*EXAMPLE, *settings(config="[region]"))
+    assert all(new != old for new, old in zip(templates(changed), before, strict=True))
+    assert not of_kind(changed, "Job").keys() & of_kind(variant("example"), "Job").keys()
+
+
+def test_a_file_arrives_byte_for_byte(tmp_path):
+    saved = "station;name\r\nDDN;देहरादून {{ .Values }}\r\n".encode("utf-16")
+    (tmp_path / "saved").write_bytes(saved)
+    resources = rendered(*EXAMPLE, "--set-file", f"stations={tmp_path / 'saved'}")
+    stations = of_kind(resources, "ConfigMap")["forewave-stations"]["binaryData"]["stations"]
+    assert base64.b64decode(stations) == saved
+
+
+def test_the_longest_release_names_fit_and_differ():
+    first, second = (
+        {(each["kind"], each["metadata"]["name"]) for each in rendered(*EXAMPLE, release=release)}
+        for release in ("x" * 52 + "a", "x" * 52 + "b")
+    )
+    assert not first & second
+    assert max(len(name) for _, name in first) <= 63
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        ([], ["status", "image.repository", "stations", "database.urlSecret", "bootstrapServers"]),
+        (EXAMPLE + settings(status="live"), ["status"]),
+        (EXAMPLE + settings(picker__replica=2), ["replica"]),
+        (EXAMPLE + settings(sensors__allowedNetworks=[]), ["sensors.allowedNetworks"]),
+        (EXAMPLE + settings(kafka__bootstrapServers="kafka:9092"), ["not both"]),
+        (EXAMPLE + settings(mqtt__broker="mqtt://broker"), ["broker"]),
+        (EXAMPLE + settings(strimzi__partners=[{"name": "a.b"}]), ["partners"]),
+    ],
+)
+def test_bad_values_are_refused_by_name(arguments, said):
+    done = attempt(helm(), "template", CHART, *arguments)
+    assert done.returncode == 1
+    assert [words for words in said if words not in done.stderr] == []
