@@ -33,6 +33,9 @@ class Arrival:
         self._clipped_at: float | None = None
         self._horizontal_ratio: float | None = None
         self._tau_c_s: float | None = None
+        self._onset_index: int
+        self._measured_to: int
+        self._peaks: Floats
         self._begin(trigger_index, 0.05)
 
     @property
@@ -42,7 +45,7 @@ class Arrival:
     @property
     def finished(self) -> bool:
         longest_s = SHAPE_WINDOW_S if self.rejection else self._longest_s
-        return self.window_s >= longest_s - 1 / self._stream.rate_hz
+        return self.window_s >= longest_s - 0.6 / self._stream.rate_hz
 
     @property
     def pa_gal(self) -> float:

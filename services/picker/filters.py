@@ -61,7 +61,7 @@ def _two_pole(corner_hz: float, damping: float, rate_hz: float, *, high: bool) -
     k = math.tan(math.pi * corner_hz / rate_hz)
     numerator = (1, -2, 1) if high else (k * k, 2 * k * k, k * k)
     row = np.array([*numerator, 2 * (k * k - 1), 1 - 2 * damping * k + k * k])
-    return row / (1 + 2 * damping * k + k * k)
+    return np.asarray(row / (1 + 2 * damping * k + k * k))
 
 
 def start_state(state: Floats, counts: NDArray[np.number]) -> None:
@@ -72,19 +72,28 @@ def start_state(state: Floats, counts: NDArray[np.number]) -> None:
 
 
 Delays = tuple[float, float]
-Coefficients = tuple[float, float, float, float, float]
+Coefficients = tuple[float, float, float]  # b0, a1, a2: always b2 = b0, and b1 = -2 b0 or 2 b0
 
 
 @njit(inline="always")
-def _filter(x: float, coefficients: Coefficients, delays: Delays) -> tuple[float, Delays]:
-    b0, b1, b2, a1, a2 = coefficients
-    y = b0 * x + delays[0]
-    return y, (b1 * x - a1 * y + delays[1], b2 * x - a2 * y)
+def _high_pass(x: float, coefficients: Coefficients, delays: Delays) -> tuple[float, Delays]:
+    b0, a1, a2 = coefficients
+    x *= b0
+    y = x + delays[0]
+    return y, (delays[1] - (x + x + a1 * y), x - a2 * y)
+
+
+@njit(inline="always")
+def _low_pass(x: float, coefficients: Coefficients, delays: Delays) -> tuple[float, Delays]:
+    b0, a1, a2 = coefficients
+    x *= b0
+    y = x + delays[0]
+    return y, (x + x - a1 * y + delays[1], x - a2 * y)
 
 
 @njit(inline="always")
 def _row(rows: Floats, row: int) -> Coefficients:
-    return rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3], rows[row, 4]
+    return rows[row, 0], rows[row, 3], rows[row, 4]
 
 
 @njit(cache=True, error_model="numpy")
@@ -108,16 +117,16 @@ def filter_block(
     Raises `peaks`, writes the S band's energy into the ring `energy_bins` by time, and writes
     each sample into the ring `history` from `position`, unless that ring is empty.
     """
-    if whole_counts:
-        counts = np.frombuffer(samples, np.int32).astype(np.float64)
-    else:
-        counts = np.frombuffer(samples, np.float32).astype(np.float64)
     offset = state[_OFFSET]
-    kind = _inspect(counts, offset, clip_counts)
+    whole, fractional = np.frombuffer(samples, np.int32), np.frombuffer(samples, np.float32)
+    if whole_counts:
+        kind = _inspect(whole, offset, clip_counts)
+    else:
+        kind = _inspect(fractional, offset, clip_counts) if _are_numbers(fractional) else NOT_FINITE
     if kind == NOT_FINITE:
         return kind
 
-    # All state is in locals while the loop runs: in arrays it would take three times as long.
+    # All state is in locals while the loop runs, so that it can stay in registers.
     high, short_high = _row(rows, _HIGH), _row(rows, _SHORT_HIGH)
     low_edge, high_edge = _row(rows, _BAND_LOW_EDGE), _row(rows, _BAND_HIGH_EDGE)
     s_edge, swing = _row(rows, _S_BAND), _row(rows, _PENDULUM)
@@ -131,22 +140,23 @@ def filter_block(
     half_step_s = 0.5 / rate_hz
     ring = history.shape[1]
 
-    for i in range(counts.size):
-        raw = (counts[i] - offset) * cgs_per_count
+    for i in range(whole.size):
+        count = np.float64(whole[i]) if whole_counts else np.float64(fractional[i])
+        raw = (count - offset) * cgs_per_count
         if measures_velocity:
-            v, z0 = _filter(raw, high, z0)
+            v, z0 = _high_pass(raw, high, z0)
             raw = a = (v - last_v) * rate_hz
         else:
-            a, z0 = _filter(raw, high, z0)
+            a, z0 = _high_pass(raw, high, z0)
             sum_a += (a + last_a) * half_step_s
-            v, z1 = _filter(sum_a, high, z1)
+            v, z1 = _high_pass(sum_a, high, z1)
         sum_v += (v + last_v) * half_step_s
         last_a, last_v = a, v
-        d, z2 = _filter(sum_v, high, z2)
-        short_d, z3 = _filter(d, short_high, z3)
-        band, z4 = _filter(a, low_edge, z4)
-        s_band, z5 = _filter(band, s_edge, z5)
-        pendulum, z6 = _filter(a, swing, z6)
+        d, z2 = _high_pass(sum_v, high, z2)
+        short_d, z3 = _high_pass(d, short_high, z3)
+        band, z4 = _high_pass(a, low_edge, z4)
+        s_band, z5 = _low_pass(band, s_edge, z5)
+        pendulum, z6 = _low_pass(a, swing, z6)
 
         peak_a, peak_v = _larger(peak_a, abs(a)), _larger(peak_v, abs(v))
         peak_pendulum = _larger(peak_pendulum, abs(pendulum))
@@ -163,7 +173,7 @@ def filter_block(
         if ring:
             at = np.uintp((position + i) & (ring - 1))
             history[RAW, at] = raw
-            history[BAND, at], z7 = _filter(band, high_edge, z7)
+            history[BAND, at], z7 = _low_pass(band, high_edge, z7)
             history[ACCELERATION, at] = a
             history[VELOCITY, at] = v
             history[DISPLACEMENT, at] = d
@@ -193,15 +203,19 @@ def _write_energy(energy_bins: NDArray[np.float32], energy_bin: int, energy: flo
 
 
 @njit(cache=True)
-def _inspect(counts: Floats, offset: float, clip_counts: float) -> int:
-    low = high = counts[0]
-    total = 0.0
+def _are_numbers(counts: NDArray[np.float32]) -> bool:
+    sane = 0
     for i in range(counts.size):
-        low = counts[i] if counts[i] < low else low
-        high = _larger(high, counts[i])
-        total += counts[i]
-    if math.isnan(total) or not _larger(high, -low) < 1e15:
-        return NOT_FINITE
+        sane += abs(counts[i]) < 1e15
+    return sane == counts.size
+
+
+@njit(cache=True)
+def _inspect(counts: NDArray[np.number], offset: float, clip_counts: float) -> int:
+    least = most = counts[0]
+    for i in range(counts.size):
+        least, most = min(least, counts[i]), max(most, counts[i])
+    low, high = float(least), float(most)
     if low == high and counts.size >= 10:
         return FLAT
     if max(high, -low) >= clip_counts:

@@ -13,6 +13,8 @@ from ...seismology.geodesy import Floats
 EAST, NORTH, TIME, SIGMA, LOG_PA, PA_WEIGHT, S_MINUS_P, S_SIGMA, STATION, S_LIKE = range(10)
 # Columns of the table of silent stations, after EAST and NORTH.
 SINCE, UNTIL, LOG_NOISE, LEEWAY = range(2, 6)
+# Rows of the scratch: each pick's implied origin time, travel time and implied size.
+_IMPLIED, _TRAVEL, _SIZE = range(3)
 
 # Soft ground slows S far more than P, and an S onset is picked late out of the P coda.
 S_LAG_S, S_LAG_SHARE = 0.35, 0.05
@@ -46,7 +48,7 @@ def log_decay(distance_km: float, depth_km: float) -> float:
     return 0.85 * math.log10(squared_km) + 0.002 * math.sqrt(squared_km)
 
 
-@njit(cache=True, error_model="numpy")
+@njit(inline="always")
 def chance_of_pick(silent: Floats, j: int, due_s: float, log_pa: float) -> float:
     """That station j would have picked by now a wave of this size, due at this time."""
     if due_s < silent[j, SINCE]:
@@ -58,7 +60,7 @@ def chance_of_pick(silent: Floats, j: int, due_s: float, log_pa: float) -> float
     return (1 - ALWAYS_MISSED) / (1 + math.exp(-overdue)) / (1 + math.exp(min(-loudness, 50.0)))
 
 
-@njit(cache=True, error_model="numpy")
+@njit(inline="always")
 def log_silence(
     silent: Floats, table: Floats, source: Floats, origin_s: float, log_size: float
 ) -> float:
@@ -85,43 +87,49 @@ def fit_source(
     scatter: float,
     s_lag: float,
     work: Floats,
+    least_log_fit: float,
 ) -> tuple[float, float, float]:
     """Log likelihood, best origin time and best log size of a source.
 
     `slowness` scales the travel times, `scatter` the picks' errors, and `s_lag` the usual
     lateness of S picks. Residuals follow Student's t with 3 degrees of freedom, so that a wild
-    pick pulls little. `work` is scratch.
+    pick pulls little. `work` is scratch. A source that cannot reach `least_log_fit` gets -inf.
     """
     count = picks.shape[0]
-    implied, travel, size = work[0], work[1], work[2]
     origin_sum = origin_weight = size_sum = size_weight = 0.0
     for i in range(count):
         distance = range_km(picks, i, source[0], source[1])
-        travel[i] = slowness * p_time_s(table, distance, source[2])
-        implied[i] = picks[i, TIME] - travel[i]
-        size[i] = picks[i, LOG_PA] + log_decay(distance, source[2])
-        origin_sum += implied[i] / picks[i, SIGMA] ** 2
+        work[_TRAVEL, i] = slowness * p_time_s(table, distance, source[2])
+        work[_IMPLIED, i] = picks[i, TIME] - work[_TRAVEL, i]
+        work[_SIZE, i] = picks[i, LOG_PA] + log_decay(distance, source[2])
+        origin_sum += work[_IMPLIED, i] / picks[i, SIGMA] ** 2
         origin_weight += 1 / picks[i, SIGMA] ** 2
-        size_sum += size[i] * picks[i, PA_WEIGHT]
+        size_sum += work[_SIZE, i] * picks[i, PA_WEIGHT]
         size_weight += picks[i, PA_WEIGHT]
     origin_s, log_size = origin_sum / origin_weight, size_sum / size_weight
     for _ in range(3):
         origin_sum = origin_weight = 0.0
         for i in range(count):
-            weight = 1 / (3 * (scatter * picks[i, SIGMA]) ** 2 + (implied[i] - origin_s) ** 2)
-            origin_sum += weight * implied[i]
+            weight = 1 / (
+                3 * (scatter * picks[i, SIGMA]) ** 2 + (work[_IMPLIED, i] - origin_s) ** 2
+            )
+            origin_sum += weight * work[_IMPLIED, i]
             origin_weight += weight
         origin_s = origin_sum / origin_weight
 
     misfit, s_fit, size_misfit = 1.0, 1.0, 0.0
     for i in range(count):
-        misfit *= 1 + ((implied[i] - origin_s) / (scatter * picks[i, SIGMA])) ** 2 / 3
-        size_misfit += picks[i, PA_WEIGHT] * min(((size[i] - log_size) / AMPLITUDE_SIGMA) ** 2, 6.0)
+        misfit *= 1 + ((work[_IMPLIED, i] - origin_s) / (scatter * picks[i, SIGMA])) ** 2 / 3
+        size_misfit += picks[i, PA_WEIGHT] * min(
+            ((work[_SIZE, i] - log_size) / AMPLITUDE_SIGMA) ** 2, 6.0
+        )
         if picks[i, S_SIGMA] > 0:
             # S less P is free of the station's clock. Some S picks are no S at all.
-            due_s = (vp_vs - 1) * travel[i]
+            due_s = (vp_vs - 1) * work[_TRAVEL, i]
             late_s = picks[i, S_MINUS_P] - due_s - s_lag * (S_LAG_S + S_LAG_SHARE * due_s)
             s_fit *= 0.03 + 1 / (1 + (late_s / picks[i, S_SIGMA]) ** 2 / 3) ** 2
     log_fit = -2 * math.log(misfit) - (count - 1) * math.log(scatter) + math.log(s_fit)
+    if log_fit - 0.25 * size_misfit < least_log_fit:  # silence, the costly part, only lowers it
+        return -math.inf, origin_s, log_size
     log_fit += log_silence(silent, table, source, origin_s, log_size) - 0.25 * size_misfit
     return log_fit, origin_s, log_size

@@ -36,13 +36,14 @@ def sample_sources(picks: Floats, silent: Floats, table: Floats, vp_vs: float) -
     particles = np.empty((FIRST_DRAW, _COLUMNS))
     for k in range(FIRST_DRAW):
         _draw_from_prior(particles[k])
-        evaluate(particles[k], picks, silent, table, vp_vs, source, work)
+        evaluate(particles[k], picks, silent, table, vp_vs, source, work, -math.inf)
 
     power, stride, trial = 0.0, 0.6, np.empty(_COLUMNS)
     for stage in range(MOST_STAGES):
         rise = 1 - power if stage == MOST_STAGES - 1 else _next_rise(particles, 1 - power)
         particles = _resample(particles, rise)
         power += rise
+        priors = np.array([_log_prior(particle) for particle in particles])
         for _ in range(MOVES):
             accepted = 0
             for k in range(PARTICLES):
@@ -52,13 +53,17 @@ def sample_sources(picks: Floats, silent: Floats, table: Floats, vp_vs: float) -
                     jitter = 0.02 * (np.random.random() - 0.5)
                     move = stride * (particles[one, c] - particles[other, c]) * (1 + 20 * jitter)
                     trial[c] = particles[k, c] + move + 0.1 * jitter
-                gain = _log_prior(trial) - _log_prior(particles[k])
+                prior = _log_prior(trial)
+                gain = prior - priors[k]
                 if gain < -20:
                     continue
-                evaluate(trial, picks, silent, table, vp_vs, source, work)
-                gain += power * (trial[LOG_FIT] - particles[k, LOG_FIT])
-                if math.log(np.random.random() + 1e-300) < gain:
-                    particles[k] = trial
+                needed = math.log(np.random.random() + 1e-300)
+                hopeless = particles[k, LOG_FIT] + (needed - gain - 1e-6) / power
+                evaluate(trial, picks, silent, table, vp_vs, source, work, hopeless)
+                if needed < gain + power * (trial[LOG_FIT] - particles[k, LOG_FIT]):
+                    for c in range(_COLUMNS):
+                        particles[k, c] = trial[c]
+                    priors[k] = prior
                     accepted += 1
             stride = min(1.0, stride * math.exp(1.5 * (accepted / PARTICLES - 0.3)))
         if power > 1 - 1e-9:
@@ -81,13 +86,13 @@ def _draw_from_prior(particle: Floats) -> None:
 @njit(cache=True, error_model="numpy")
 def _log_prior(particle: Floats) -> float:
     squared_km = particle[EAST_KM] ** 2 + particle[NORTH_KM] ** 2
-    depth = 1e-300
+    depth: float = 1e-300
     for share, median_km, sigma in (CRUST, SLAB):
         z = (particle[LOG_DEPTH] - math.log(median_km)) / sigma
         depth += share / sigma * math.exp(-0.5 * z * z)
     nuisance: float = (particle[LOG_SLOWNESS] / SLOWNESS_SIGMA) ** 2
     nuisance += (particle[LOG_SCATTER] / SCATTER_SIGMA) ** 2 + (particle[S_LAG] - 1) ** 2
-    beyond = 1000.0 if squared_km > FARTHEST_KM**2 else 0.0
+    beyond: float = 1000.0 if squared_km > FARTHEST_KM**2 else 0.0
     return math.log(depth / (squared_km + NEAR_KM**2)) - 0.5 * nuisance - beyond
 
 
@@ -100,13 +105,14 @@ def evaluate(
     vp_vs: float,
     source: Floats,
     work: Floats,
+    least_log_fit: float,
 ) -> None:
     """Fill in the columns that follow from the sampled ones. `source` gets east, north, depth."""
     source[0], source[1] = particle[EAST_KM], particle[NORTH_KM]
     source[2] = math.exp(particle[LOG_DEPTH])
     slowness, scatter = math.exp(particle[LOG_SLOWNESS]), math.exp(particle[LOG_SCATTER])
     particle[LOG_FIT], particle[ORIGIN_S], particle[LOG_SIZE] = fit_source(
-        picks, silent, table, vp_vs, source, slowness, scatter, particle[S_LAG], work
+        picks, silent, table, vp_vs, source, slowness, scatter, particle[S_LAG], work, least_log_fit
     )
 
 

@@ -20,6 +20,7 @@ from .sampler import (
     LOG_SIZE,
     LOG_SLOWNESS,
     ORIGIN_S,
+    PARTICLES,
     evaluate,
     sample_sources,
 )
@@ -53,13 +54,13 @@ class Solution:
 
         self._source = np.empty(3)
         given = rows, silent, self._table, self.vp_vs, self._source, np.empty((3, len(rows)))
-        middle = np.median(particles, axis=0)
-        evaluate(middle, *given)
-        if middle[LOG_FIT] < np.percentile(particles[:, LOG_FIT], 10):
+        middle = np.sort(particles, axis=0)[(PARTICLES - 1) // 2 : PARTICLES // 2 + 1].mean(axis=0)
+        evaluate(middle, *given, -math.inf)
+        if middle[LOG_FIT] < _quantile(particles[:, LOG_FIT], 0.1):
             # The middle of a bent or divided cloud may fit badly: take a good source near it.
             good = particles[particles[:, LOG_FIT] >= np.median(particles[:, LOG_FIT])]
             middle = good[np.argmin(np.hypot(*(good[:, :2] - middle[:2]).T))].copy()
-            evaluate(middle, *given)
+            evaluate(middle, *given, -math.inf)
         self.depth_km = math.exp(middle[LOG_DEPTH])
         self.scatter = math.exp(middle[LOG_SCATTER])
         self._slowness = math.exp(middle[LOG_SLOWNESS])
@@ -68,14 +69,14 @@ class Solution:
         self.latitude, self.longitude = map(float, frame.plane.to_degrees(*self._source[:2]))
 
         off_km = np.hypot(*(particles[:, :2] - self._source[:2]).T)
-        self.horizontal_error_km = float(np.percentile(off_km, 68))
+        self.horizontal_error_km = _quantile(off_km, 0.68)
         depths_km = np.exp(particles[:, LOG_DEPTH])
         self.depth_error_km = _spread(depths_km)
         self.origin_error_s = _spread(particles[:, ORIGIN_S].copy())
         self.first_station_km = np.hypot(*particles[:, :2].T)  # for each particle
         ranges_km = np.hypot(self.first_station_km, depths_km)
         # The near side of the cloud matters most: there the earthquake would be smaller.
-        nearer = np.log10(math.hypot(*self._source) / np.percentile(ranges_km, 10))
+        nearer = np.log10(math.hypot(*self._source) / _quantile(ranges_km, 0.1))
         self.log_range_error = max(_spread(np.log10(ranges_km)), float(nearer) / 1.3)
         bearings = np.arctan2(*(rows[:, :2] - self._source[:2]).T)
         self.gap_deg = azimuthal_gap_deg(np.degrees(bearings) % 360)
@@ -98,6 +99,13 @@ class Solution:
             sigma_s=np.hypot(min(max(self.scatter, 1), 2) * rows[:, column.SIGMA], spread_s),
             log_pa_excess=rows[:, column.LOG_PA] + decay - self._log_size,
         )
+
+
+def _quantile(values: Floats, share: float) -> float:
+    """As `np.quantile`, which takes twenty times as long over so few values."""
+    below, part = divmod(share * (values.size - 1), 1)
+    low, high = np.sort(values)[int(below) : int(below) + 2].tolist()
+    return float(low + part * (high - low))
 
 
 @njit(cache=True, error_model="numpy")
