@@ -81,14 +81,14 @@ def fill_disk(system):
     system.wait_until_ready()
     disk = Path(f"/proc/{system.processes['archiver'].pid}/root{system.data_dir}")
     system.data_seen_at = disk
-    yield
-    with pytest.raises(OSError, check=lambda error: error.errno == errno.ENOSPC):
-        (disk / "ballast").write_bytes(bytes(17_000_000))
-    yield
-    stalled = 'forewave_archive_stalled{job="waveforms"} 1'
-    wait_until(lambda: stalled in system.get("archiver", "/metrics")[1], "a write to fail")
-    (disk / "ballast").unlink()
     try:
+        yield
+        with pytest.raises(OSError, check=lambda error: error.errno == errno.ENOSPC):
+            (disk / "ballast").write_bytes(bytes(17_000_000))
+        yield
+        stalled = 'forewave_archive_stalled{task="waveforms"} 1'
+        wait_until(lambda: stalled in system.get("archiver", "/metrics")[1], "a write to fail")
+        (disk / "ballast").unlink()
         yield
     finally:
         system.stop("archiver")

@@ -9,6 +9,7 @@ import pytest
 
 from forewave.bus.cluster import Cluster
 from forewave.bus.messages.alert import ALERTS
+from forewave.bus.messages.dispatch_mark import DISPATCHES
 from forewave.bus.messages.pick import PICKS
 from forewave.bus.messages.report import EEW_REPORTS
 from forewave.bus.publisher import Publisher
@@ -47,7 +48,7 @@ class Installation:
         self.data_dir = self.data_seen_at = folder / "data"
         self.processes = {}
         self.palert_ports = {lane: free_port() for lane in "ab"}
-        self.messages = []  # picks, reports and alerts, repeats and all
+        self.messages = []  # picks, reports, alerts and marks, repeats and all
         self._health_ports = {}
         self._closing = threading.Event()
         self._listener = threading.Thread(target=self._listen, daemon=True)
@@ -110,7 +111,7 @@ class Installation:
 
     def _listen(self):
         cluster = Cluster(self.brokers.settings)
-        with Reader(cluster, [PICKS, EEW_REPORTS, ALERTS], start="beginning") as reader:
+        with Reader(cluster, [PICKS, EEW_REPORTS, ALERTS, DISPATCHES], start="beginning") as reader:
             while not self._closing.is_set():
                 self.messages += [received.message for received in reader.poll()]
 

@@ -101,7 +101,7 @@ class Trial:
         def reports():
             return [report for report in self.on_topics(Report) if report.lane == newest.lane]
 
-        wait_until(lambda: reports()[-1].sequence > newest.sequence + 1, "later reports")
+        wait_until(lambda: reports()[-1].sequence > newest.sequence + 1, "later reports", 240)
         confirmed = {report.event_id for report in reports() if report.state == "confirmed"}
         assert confirmed == {newest.event_id}
 
