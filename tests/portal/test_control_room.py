@@ -95,6 +95,8 @@ def test_a_healthy_system_is_ready_and_counts_a_station_never_heard():
         ([heartbeat("picker", lag_s=5)], "degraded", "5 s behind"),
         ([heartbeat("picker", lag_s=90)], "not_ready", "90 s behind"),
         ([heartbeat("picker", "b"), heartbeat("dispatcher", "b")], "degraded", "b has no locator"),
+        ([heartbeat("canary-flight", ready=False, waiting_for=("lost",))], "degraded", "ry: lost"),
+        ([heartbeat("canary-flight", lag_s=40)], "degraded", "canary: it took 40 s"),
         ([siren("s2", online=False)], "degraded", "Offline: 1 of 2"),
     ],
 )

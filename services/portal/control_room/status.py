@@ -21,6 +21,7 @@ from .network import USABLE, SensorNow
 
 CHANNEL = "channel"
 WHOLE_CHAIN = "chain"  # a summary of the others, for partners
+CANARY_FLIGHT = "canary-flight"  # how its last test earthquake fared
 LOUD_CHANNELS = ("sirens", "fcm", "web-push")
 LONGEST_LAG_S = 2.0
 LONGEST_LATENCY_S = 3.0
@@ -168,7 +169,11 @@ def _service_problems(portal: Portal, services: list[ServiceNow]) -> Iterator[Pr
         who = f"The {service.name} service"
         if any(other.lane != service.lane for other in services):
             who += f" of lane {service.lane}"
-        if not service.ready:
+        if service.name == CANARY_FLIGHT:
+            trouble = ", ".join(service.waiting_for) or f"it took {service.lag_s:.0f} s"
+            if not service.ready or service.lag_s > LONGEST_LAG_S:
+                yield Problem(blocks=False, subject="services", text=f"The canary: {trouble}")
+        elif not service.ready:
             text = f"{who} is not ready ({', '.join(service.waiting_for)})"
             yield Problem(blocks=service.name in missing, subject="services", text=text)
         elif service.lag_s > LONGEST_LAG_S and service.name not in ("archiver", "portal"):
