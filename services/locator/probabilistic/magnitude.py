@@ -13,7 +13,8 @@ from .network import Network
 from .tables import early_pa_gal
 
 CLEAR_OF_NOISE = 3.0
-FULL_P_WINDOW_S = 3.0
+FULL_P_WINDOW_S, LEAST_P_REACH_S, MOST_P_REACH_S = 3.0, 4.0, 8.0
+PD_FITTED_WITHIN_KM = 100.0
 MOST_STATIONS, FARTHEST_KM = 30, 200.0  # the nearest four count however far they are
 STATION_SIGMA, EVENT_SIGMA = 0.3, 0.2
 PER_LOG_RANGE = 1.6  # magnitude units for a tenfold distance
@@ -55,6 +56,8 @@ def estimate_magnitude(
     picks = list(event.picks.values())
     solution = event.solution
     fit = solution.compare(picks)
+    # After the rupture has ended, only slower paths and reflections would add to Pd.
+    p_reach_s = min(max(rupture_duration_s(event.magnitude), LEAST_P_REACH_S), MOST_P_REACH_S)
     readings = {pick.station: Reading(note="far") for pick in picks}
     for rank, index in enumerate(np.argsort(fit.distance_km, kind="stable")[:MOST_STATIONS]):
         if rank >= 4 and fit.distance_km[index] > FARTHEST_KM:
@@ -68,7 +71,8 @@ def estimate_magnitude(
             reading.note = "short-period"  # deaf to the periods that carry the size
         # The P window must end before the S wave even if the source is nearer than it seems.
         p_lasts_s = min(0.9 * s_after_p * 10**-solution.log_range_error, lasts_s)
-        _read_p(reading, pick, range_km, p_lasts_s, calibration)
+        p_lasts_s = min(p_lasts_s, p_reach_s)
+        _read_p(reading, pick, _pd_range_km(range_km), p_lasts_s, calibration)
         _read_s(reading, pick, range_km, s_after_p, lasts_s, event, network, calibration)
     combined = _combine(readings, solution.log_range_error)
     if combined is not None:
@@ -82,6 +86,11 @@ def estimate_magnitude(
         for pick, km in zip(picks, fit.distance_km, strict=True)
     ]
     return Magnitude(float(np.median(guesses)), GUESS_SIGMA, readings)
+
+
+def _pd_range_km(range_km: float) -> float:
+    """Pd relations are fitted within some 100 km. Beyond, the Moho's reflections slow the decay."""
+    return min(range_km, math.sqrt(PD_FITTED_WITHIN_KM * range_km))
 
 
 def _read_p(

@@ -142,8 +142,8 @@ def _too_far(e: Evidence) -> bool:
     beyond = float(np.mean(e.solution.first_station_km > e.settings.max_distance_km))
     if e.solution.gap_deg <= 180:
         return beyond > 0.5
-    slow = e.frequency_hz < LOW_FREQUENCY_HZ
-    return beyond > 0.5 or e.pa_gal < (3 * STRONG_GAL if slow else STRONG_GAL / 2)
+    doubtful = e.frequency_hz < LOW_FREQUENCY_HZ and e.solution.horizontal_error_km > VAGUE_KM / 2
+    return beyond > 0.5 or e.pa_gal < (3 * STRONG_GAL if doubtful else STRONG_GAL / 2)
 
 
 RULES: tuple[tuple[str, Callable[[Evidence], bool]], ...] = (
