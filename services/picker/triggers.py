@@ -80,7 +80,10 @@ def allen_trigger(
     least_energy: float,
     state: Floats,
 ) -> int:
-    """Allen 1978. As in Earthworm, the second sample above the threshold is the pick."""
+    """Allen 1978. As in Earthworm, the second sample above the threshold is the pick.
+
+    At a slow rate it is the first: by the second, the long average has caught up.
+    """
     per_sample = 100 / rate_hz
     pole = ALLEN_POLE**per_sample
     sta_share = 1 - (1 - ALLEN_STA) ** per_sample
@@ -96,6 +99,6 @@ def allen_trigger(
         state[LTA] += lta_share * (energy - state[LTA])
         if state[AGE_S] >= WARM_UP_S and state[_SHARP] > ratio * max(state[LTA], least_energy):
             above += 1
-            if above == 2:
+            if above == (2 if rate_hz >= 50 else 1):
                 found = i
     return found
