@@ -16,7 +16,7 @@ def event_heading(name_width: int) -> str:
 def event_row(score: Score, name_width: int) -> str:
     origin = score.entry.origin
     cells = (
-        _number(origin and origin.magnitude, ".1f"),
+        _number(origin.magnitude if origin else None, ".1f"),
         *(
             _number(value, ".1f")
             for value in (
