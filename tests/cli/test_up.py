@@ -96,7 +96,7 @@ def trials(tmp_path_factory):
 
     def all_warned(reader):
         alerts.extend(received.message for received in reader.poll())
-        warned = {alert.event_id for alert in alerts if alert.level == "warning"}
+        warned = {a.event_id for a in alerts if (a.level, a.status) == ("warning", "actual")}
         return reader.caught_up and len(warned) >= len(TRIALS)
 
     arguments = up_arguments(stations, folder, palert_port, http_port)
