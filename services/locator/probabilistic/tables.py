@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from struct import Struct
 
 import numpy as np
 
@@ -19,6 +20,8 @@ LEEWAY_S, LEEWAY_S_PER_KM = 0.2, 0.005  # how late a pick may be before silence 
 CLIMB_SHARE = 0.5
 S_LIKE_RATIO = 1.8  # of horizontal to vertical motion
 MOST_SILENT, MOST_NEIGHBOURS = 20, 80
+
+_PICK_ROW = Struct("10d")
 
 
 def early_pa_gal(pick: Pick) -> float:
@@ -42,27 +45,12 @@ class Frame:
         self.anchor = anchor
         self.plane = LocalPlane(anchor.latitude, anchor.longitude)
         self.calibration = calibration
+        self._known: dict[str, tuple[Pick, bytes]] = {}  # most picks are the same at each pass
 
     def picks(self, picks: Sequence[Pick]) -> Floats:
+        rows = np.frombuffer(bytearray().join(map(self._row, picks))).reshape(len(picks), -1)
         numbers: dict[str, int] = {}
-        rows = np.array(
-            [
-                (
-                    pick.latitude,
-                    pick.longitude,
-                    pick.onset - self._start(pick.station, pick.elevation_m),
-                    # A weak wave's true onset may lie hidden in the noise.
-                    math.hypot(pick.onset_uncertainty_s, min(1.0 / max(early_snr(pick), 1), 0.3)),
-                    math.log10(early_pa_gal(pick)),
-                    min(max(pick.window_s, 0.05), 1.0) ** 2,
-                    (pick.s_onset or pick.onset) - pick.onset,
-                    0.0,
-                    numbers.setdefault(pick.station, len(numbers)),
-                    is_s_like(pick),
-                )
-                for pick in picks
-            ]
-        )
+        rows[:, column.STATION] = [numbers.setdefault(p.station, len(numbers)) for p in picks]
         apart_km = self._project(rows)
         model_s = np.hypot(MODEL_ERROR_S, MODEL_ERROR_S_PER_KM * apart_km)
         model_s = np.hypot(model_s, np.minimum(apart_km / MANTLE_ERROR_KM, 1.2) ** 2)
@@ -89,6 +77,26 @@ class Frame:
         rows = np.array(list(found.values())).reshape(-1, 6)
         rows[:, column.LEEWAY] = LEEWAY_S + LEEWAY_S_PER_KM * self._project(rows)
         return rows
+
+    def _row(self, pick: Pick) -> bytes:
+        known = self._known.get(pick.pick_id)
+        if known is not None and known[0] is pick:
+            return known[1]
+        row = _PICK_ROW.pack(
+            pick.latitude,
+            pick.longitude,
+            pick.onset - self._start(pick.station, pick.elevation_m),
+            # A weak wave's true onset may lie hidden in the noise.
+            math.hypot(pick.onset_uncertainty_s, min(1.0 / max(early_snr(pick), 1), 0.3)),
+            math.log10(early_pa_gal(pick)),
+            min(max(pick.window_s, 0.05), 1.0) ** 2,
+            (pick.s_onset or pick.onset) - pick.onset,
+            0.0,
+            0.0,
+            is_s_like(pick),
+        )
+        self._known[pick.pick_id] = pick, row
+        return row
 
     def _start(self, station: str, elevation_m: float) -> float:
         """The anchor's onset, plus what this station's height and ground add to any arrival."""
