@@ -13,7 +13,7 @@ from scripts.local_kafka import NotInstalled
 from .rig import open_rig
 from .table import HEADER
 
-BENCHMARKS = (
+USUAL = (
     "latency",
     "direct",
     "picker",
@@ -23,8 +23,8 @@ BENCHMARKS = (
     "pushes",
     "apps",
     "archiver",
-    "memory",
 )
+BENCHMARKS = (*USUAL, "memory")  # that one plays a whole day, so it runs only when named
 
 
 def main() -> None:
@@ -42,7 +42,7 @@ def main() -> None:
     missed = False
     try:
         with open_rig(arguments.kafka, arguments.keep, quick=arguments.quick) as rig:
-            for name in arguments.names or BENCHMARKS:
+            for name in arguments.names or USUAL:
                 began = time.monotonic()
                 for row in importlib.import_module(f"{__package__}.{name}").run(rig):
                     print(row.markdown(), flush=True)
