@@ -12,6 +12,7 @@ from ..settings.delivery import DeliverySettings
 FIRST_LANE = "a"
 MARK_EVERY_S = 0.25
 LONGEST_STALL_S = 12.0  # What the loss of a broker takes with Kafka's own settings.
+PAUSE_AFTER_STALL_S = 2.0  # Each client finds the new leader in its own time.
 
 Step = Literal["wait", "claim", "send"]
 
@@ -53,7 +54,7 @@ class Turn:
             pause_s = patience_s if goes_first else max(LONGEST_STALL_S, self._silence_s)
         else:
             since, stalled = self._won_at, self._won_at - self._claimed_at > patience_s
-            pause_s = 2 * patience_s if stalled and not goes_first else 0.0
+            pause_s = PAUSE_AFTER_STALL_S if stalled and not goes_first else 0.0
         return "wait" if 0 <= now - since < pause_s else "send"
 
     def _is_own_claim(self, mark: DispatchMark) -> bool:

@@ -7,7 +7,7 @@ import pytest
 
 from forewave.bus.messages.delivery import Delivery
 from forewave.bus.messages.dispatch_mark import DispatchMark
-from forewave.dispatcher.turn import LONGEST_STALL_S, Turn
+from forewave.dispatcher.turn import LONGEST_STALL_S, PAUSE_AFTER_STALL_S, Turn
 from forewave.settings.delivery import DeliverySettings
 from tests.alerting.alerts import make_alert
 from tests.dispatcher.bench import Recorder
@@ -57,7 +57,7 @@ def test_however_the_lanes_take_turns_one_sends(bench, twins, seed):
         bench.run(runners[chance.choice("abb")])
         bench.frozen_at += chance.uniform(0, 0.07)
     bench.step()
-    bench.frozen_at += 0.5
+    bench.frozen_at += PAUSE_AFTER_STALL_S
     assert len(senders(bench, channels)) == 1
 
 
