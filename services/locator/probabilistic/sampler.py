@@ -85,7 +85,7 @@ def _draw_from_prior(particle: Floats) -> None:
 
 @njit(cache=True, error_model="numpy")
 def _log_prior(particle: Floats) -> float:
-    squared_km = particle[EAST_KM] ** 2 + particle[NORTH_KM] ** 2
+    squared_km: float = particle[EAST_KM] ** 2 + particle[NORTH_KM] ** 2
     depth: float = 1e-300
     for share, median_km, sigma in (CRUST, SLAB):
         z = (particle[LOG_DEPTH] - math.log(median_km)) / sigma
