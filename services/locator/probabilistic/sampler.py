@@ -85,7 +85,7 @@ def _draw_from_prior(particle: Floats) -> None:
 
 @njit(cache=True, error_model="numpy")
 def _log_prior(particle: Floats) -> float:
-    squared_km: float = particle[EAST_KM] ** 2 + particle[NORTH_KM] ** 2
+    squared_km = particle[EAST_KM] ** 2 + particle[NORTH_KM] ** 2
     depth: float = 1e-300
     for share, median_km, sigma in (CRUST, SLAB):
         z = (particle[LOG_DEPTH] - math.log(median_km)) / sigma
@@ -93,7 +93,7 @@ def _log_prior(particle: Floats) -> float:
     nuisance: float = (particle[LOG_SLOWNESS] / SLOWNESS_SIGMA) ** 2
     nuisance += (particle[LOG_SCATTER] / SCATTER_SIGMA) ** 2 + (particle[S_LAG] - 1) ** 2
     beyond: float = 1000.0 if squared_km > FARTHEST_KM**2 else 0.0
-    return math.log(depth / (squared_km + NEAR_KM**2)) - 0.5 * nuisance - beyond
+    return float(math.log(depth / (squared_km + NEAR_KM**2)) - 0.5 * nuisance - beyond)
 
 
 @njit(cache=True, error_model="numpy")
