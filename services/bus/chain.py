@@ -23,12 +23,9 @@ class ChainWatch:
         return [heartbeat for _, heartbeat in self._fresh().values()]
 
     def missing(self, also: Iterable[str] = ("ingest",)) -> list[str]:
-        """Services with no ready instance: of the most complete lane, and of `also` in any."""
-        ready = {(beat.service, beat.lane) for beat in self.instances() if beat.ready}
-        lanes = {lane for _, lane in ready} or {"a"}
-        gaps = [[name for name in LANE_SERVICES if (name, lane) not in ready] for lane in lanes]
-        anywhere = {name for name, _ in ready}
-        return [name for name in also if name not in anywhere] + min(gaps, key=len)
+        """Services with no ready instance in any lane, since each stage reads both lanes."""
+        ready = {beat.service for beat in self.instances() if beat.ready}
+        return [name for name in (*also, *LANE_SERVICES) if name not in ready]
 
     def _fresh(self) -> dict[str, tuple[float, Heartbeat]]:
         oldest = time.monotonic() - HEARTBEAT_SILENCE_S

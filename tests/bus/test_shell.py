@@ -135,7 +135,7 @@ def test_a_service_works_over_tls_with_a_password(shell, secure_kafka):
         assert held(secure_kafka, EEW_REPORTS, 1)[0].sequence == 1
 
 
-def test_the_chain_needs_one_whole_lane(monkeypatch):
+def test_the_chain_needs_each_service_in_some_lane(monkeypatch):
     watch = ChainWatch()
 
     def hear(service, lane, ready=True):
@@ -144,8 +144,6 @@ def test_the_chain_needs_one_whole_lane(monkeypatch):
 
     for service, lane in [("ingest", "a"), ("picker", "a"), ("locator", "b"), ("dispatcher", "b")]:
         hear(service, lane)
-    assert watch.missing() == ["picker"]
-    hear("picker", "b")
     assert watch.missing() == []
     hear("locator", "b", ready=False)
     assert watch.missing() == ["locator"]

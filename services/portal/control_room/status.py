@@ -157,14 +157,9 @@ def _standing_problems(portal: Portal, switch: StopSwitch | None) -> Iterator[Pr
 def _service_problems(portal: Portal, services: list[ServiceNow]) -> Iterator[Problem]:
     missing = portal.live.chain.missing()
     for name in dict.fromkeys([*missing, *portal.required_services]):
-        own = [service for service in services if service.name == name]
-        if not own:
+        if not any(service.name == name for service in services):
             text = f"The {name} service is not running"
-        elif name in missing and all(service.ready for service in own):
-            text = f"The {name} service is ready only in another lane"
-        else:
-            continue
-        yield Problem(blocks=name in missing, subject="services", text=text)
+            yield Problem(blocks=name in missing, subject="services", text=text)
     for service in services:
         who = f"The {service.name} service"
         if any(other.lane != service.lane for other in services):

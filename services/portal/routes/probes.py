@@ -61,4 +61,4 @@ def _why_not(portal: Portal, service: str) -> str:
     if not beats:
         return "no heartbeat"
     waiting_for = sorted({what for beat in beats for what in beat.waiting_for})
-    return ", ".join(waiting_for) or "ready only in another lane"
+    return ", ".join(waiting_for) or "not ready"
