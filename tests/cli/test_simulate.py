@@ -10,7 +10,9 @@ from click.testing import CliRunner
 from forewave.cli.commands.simulate import command
 from forewave.errors import InputError
 from forewave.ingest.files import read_recording
+from forewave.lab import uttarakhand
 from forewave.lab.simulation import Source, simulate
+from forewave.settings.load import load_settings
 from forewave.settings.region import RegionSettings
 from forewave.stations import read_stations
 from tests.commands import run_forewave
@@ -45,6 +47,17 @@ def test_with_no_stations_given_it_simulates_uttarakhand(tmp_path):
     assert (finished.returncode, finished.stderr) == (0, "")
     assert "7 s of simulated data from 170 stations" in finished.stdout
     assert event_in(tmp_path)["simulated"] is True
+    written = load_settings(config=tmp_path / "region.toml").region
+    assert written == load_settings(config=uttarakhand.REGION).region
+
+
+def test_only_a_region_file_that_it_wrote_is_replaced(run, tmp_path):
+    own = '[region]\nname = "fiji"\n'
+    (tmp_path / "region.toml").write_text(own)
+    for arguments in ("--out q", "--out q --config region.toml", "--out ."):
+        run(f"{arguments} --before 1 --after 1")
+    assert load_settings(config=tmp_path / "q/region.toml").region.name == "fiji"
+    assert (tmp_path / "region.toml").read_text() == own
 
 
 def test_the_folder_reads_back_sample_for_sample(run, tmp_path):

@@ -104,7 +104,7 @@ def command(
     \b
     Examples:
       forewave simulate --magnitude 5.5 --latitude 30.4 --longitude 79.1 --out quake
-      forewave replay quake/waveforms.mseed --stations quake/stations.csv
+      forewave replay quake/waveforms.mseed --stations quake/stations.csv --config quake/region.toml
     """
     if out is None and palert is None:
         raise InputError("say where the simulation goes: --out DIR, or --palert HOST:PORT")
@@ -113,13 +113,11 @@ def command(
 
     from ...lab import uttarakhand
     from ...lab.simulation import Source, simulate
-    from ...lab.simulation.folder import write_folder
+    from ...lab.simulation.folder import write_folder, write_region
     from ...lab.simulation.sensors import rate_hz
     from ...stations import read_stations
 
-    region = read_settings(
-        "default", config or (None if station_file else uttarakhand.REGION)
-    ).region
+    settings = read_settings("default", config or (None if station_file else uttarakhand.REGION))
     stations = read_stations(station_file or uttarakhand.STATIONS)
     for warning in stations.warnings:
         click.echo(f"warning: {warning}", err=True)
@@ -152,7 +150,7 @@ def command(
     if sum(map(rate_hz, channels)) * duration_s > MOST_SAMPLES:
         raise InputError(f"that is over {MOST_SAMPLES:,} samples; shorten --before or --after")
     recording = simulate(
-        sources, channels, region, start_time=start_time, duration_s=duration_s, seed=seed
+        sources, channels, settings.region, start_time=start_time, duration_s=duration_s, seed=seed
     )
     for source in sources:
         click.echo(
@@ -162,6 +160,7 @@ def command(
     extent = f"{duration_s} s of simulated data from {len(recording.stations.positions())} stations"
     if out is not None:
         write_folder(out, recording, sources, seed)
+        write_region(out, settings)
         click.echo(f"Wrote {extent} to {out}.")
     if palert is not None:
         from ...lab.fleet import send_as_fleet

@@ -11,10 +11,13 @@ from obspy import Stream, Trace, UTCDateTime
 from ...bus.json_form import iso_time
 from ...errors import InputError
 from ...ingest.files import Recording
+from ...settings.listing import as_toml
+from ...settings.model import Settings
 from ...stations import write_stations
 from .source import Source
 
 FILES = WAVEFORMS, STATIONS, EVENT = "waveforms.mseed", "stations.csv", "event.json"
+_REGION_HEADING = "# Written by `forewave simulate`: replay with this file as --config.\n"
 _LONGEST_CODES = {"network": 2, "station": 5, "location": 2, "channel": 3}
 
 
@@ -40,6 +43,16 @@ def write_folder(folder: Path, recording: Recording, sources: Sequence[Source], 
             stream.write(file, format="MSEED", encoding="INT32" if _steep(stream) else "STEIM2")
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+
+
+def write_region(folder: Path, settings: Settings) -> None:
+    """The crust and towns of the simulation. A region.toml of the user's own is left alone."""
+    path = folder / "region.toml"
+    try:
+        if not path.exists() or path.read_bytes().startswith(_REGION_HEADING.encode()):
+            path.write_bytes(f"{_REGION_HEADING}\n{as_toml(settings, ['region'])}".encode())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
 def _steep(stream: Stream) -> bool:
