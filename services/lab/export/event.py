@@ -30,7 +30,11 @@ def export_event(settings: Settings, database: Database, event_id: str, out: Pat
     if cut_event(settings, report, channels, out, at_least_bytes=kept_bytes(kept)) is not None:
         return
     if not all((kept / name).is_file() for name in FILES):
-        raise InputError(f"{settings.archive.waveform_dir}: no waveforms of event {event_id!r}")
+        fleet = "; a simulated fleet is archived only while ingest.status is test"
+        raise InputError(
+            f"{settings.archive.waveform_dir}: no waveforms of event {event_id!r}"
+            + (fleet if report.feed == COMMISSIONING_FEED else "")
+        )
     out.mkdir(parents=True, exist_ok=True)
     for name in FILES:
         shutil.copyfile(kept / name, out / name)
