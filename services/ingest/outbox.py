@@ -6,7 +6,7 @@ from typing import Any
 
 from ..bus.publisher import Encoded, Publisher
 
-ROUND_S = 0.02
+ROUND_S = 0.05
 # Rounds begin once this many packets have come beyond a steady rate, and end soon after.
 STEADY_PER_S, BURST = 1000, 500
 
