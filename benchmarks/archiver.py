@@ -6,6 +6,7 @@ Simulated noise, three channels at 100 Hz. Kafka is left out.
 import tempfile
 import time
 from collections.abc import Iterator
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -51,7 +52,12 @@ def packet(station: int, second: int, samples: bytes) -> RawPacket:
 
 
 def run(rig: Rig) -> Iterator[Row]:
-    stations = 10 if rig.quick else 2000
+    # In a new process: memory that earlier benchmarks have freed would hide any growth.
+    with get_context("spawn").Pool(1) as pool:
+        yield from pool.apply(measure, [10 if rig.quick else 2000])
+
+
+def measure(stations: int) -> list[Row]:
     chance, busy_s, peaks = np.random.default_rng(0), 0.0, []
     with tempfile.TemporaryDirectory() as folder:
         recorder = WaveformRecorder(ArchiveSettings(data_dir=Path(folder)), "benchmark")
@@ -67,9 +73,9 @@ def run(rig: Rig) -> Iterator[Row]:
             peaks.append(psutil.Process().memory_info().rss / 1e6)
         size = sum(path.stat().st_size for path in Path(folder).glob("archive/*/*/*/*/*"))
     load, sample_bytes = busy_s / SECONDS, size / (stations * 300 * SECONDS)
-    measure = f"CPU of the archiver for {stations:,} stations ({sample_bytes:.2f} bytes a sample)"
-    yield Row(measure, f"{load:.2f} cores", target="< 1", met=load < 1)
+    what = f"CPU of the archiver for {stations:,} stations ({sample_bytes:.2f} bytes a sample)"
     early_mb, late_mb = max(peaks[: SECONDS // 2]), max(peaks)
-    yield ratio_row(
-        "Its peak memory, against that at half time", late_mb, early_mb, "MB", at_most=1.1
-    )
+    return [
+        Row(what, f"{load:.2f} cores", target="< 1", met=load < 1),
+        ratio_row("Its peak memory, against half time", late_mb, early_mb, "MB", at_most=1.1),
+    ]

@@ -31,7 +31,7 @@ from .rig.servers import wait_for
 from .rig.services import WARNING_PATH, running_services
 from .table import Row, ratio_row
 
-STATIONS, EARTHQUAKES = 170, 105
+STATIONS, EARTHQUAKES = 170, 115
 QUIET_S, TAPE_S = 3, 12
 CATCH_UP_S = 0.5
 # The backlog must not pass for a slow clock or a late station.
@@ -122,7 +122,9 @@ def _play(trial: Trial, links: Links, heard: list[float]) -> None:
             packets, start_time + second + 1, heard.__len__
         ).items():
             trial.sent_at.setdefault(tape.sensors[sensor].station_id, []).append(at)
-    trial.heard_at = heard[0] if heard else None
+        if heard:
+            trial.heard_at = heard[0]
+            break
     time.sleep(0.05)
 
 

@@ -55,6 +55,7 @@ class Links:
 
     def __init__(self, sockets: list[socket.socket], spread_s: float) -> None:
         self._sockets = sockets
+        self._least_sleep_s = len(sockets) * 1e-6  # or waking would take much of the machine
         delays_s = np.random.default_rng(0).uniform(0, spread_s, len(sockets)).tolist()
         self._turns = sorted(zip(delays_s, range(len(sockets)), strict=True))
 
@@ -66,7 +67,7 @@ class Links:
         for delay_s, sensor in self._turns:
             data = packet(sensor)
             if (early_s := end_time + delay_s - time.time()) > 0:
-                time.sleep(early_s)
+                time.sleep(max(early_s, self._least_sleep_s))
             if stop():
                 break
             sent_at[sensor] = time.time()
