@@ -4,9 +4,11 @@ from types import SimpleNamespace
 import pytest
 from click.testing import CliRunner
 
+from forewave.bus.json_form import iso_time
 from forewave.cli.commands import evaluate
 from forewave.errors import InputError
 from forewave.lab.evaluation.catalogue import Entry, Origin, read_entry
+from forewave.lab.evaluation.folders import find_folders, read_with_entry
 from forewave.lab.evaluation.scoring import score, summarise
 from forewave.lab.simulation.folder import write_folder
 from tests.commands import run_forewave
@@ -63,13 +65,33 @@ def test_a_catalogue_reads_the_same_in_any_encoding(tmp_path, encoding):
         ("[]", "the whole file"),
         (json.dumps(EVENT | {"latitude": 91}), "latitude"),
         (json.dumps(EVENT | {"magnitude": None}), "magnitude"),
+        (json.dumps(EVENT | {"depth_km": 12_000}), "depth_km"),
+        (json.dumps(EVENT | {"Depth": 12}), "Depth: give the depth as depth_km"),
+        (json.dumps(EVENT | {"noise": "perhaps"}), "noise"),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_a_wrong_catalogue_names_its_fault(tmp_path, text, cause):
     (tmp_path / "event.json").write_text(text)
     with pytest.raises(InputError, match=f"event.json: {cause}"):
         read_entry(tmp_path)
+
+
+def test_an_origin_in_local_time_is_refused(tmp_path):
+    write_folder(tmp_path, record([quake(5)], grid(2)), [quake(5)], 0)
+    origin_time = read_with_entry(tmp_path)[0].origin.time
+    for hours in (5.5, -0.25):
+        local = iso_time(origin_time + hours * 3600).removesuffix("Z")
+        (tmp_path / "event.json").write_text(json.dumps(EVENT | {"origin_time": local}))
+        with pytest.raises(InputError, match="origin_time is not within the waveforms"):
+            read_with_entry(tmp_path)
+
+
+def test_a_recording_without_its_catalogue_is_not_passed_over(tmp_path):
+    for name in ("whole/event.json", "forgotten/waveforms.mseed", "notes/todo.txt"):
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).touch()
+    assert [folder.name for folder in find_folders([tmp_path])] == ["forgotten", "whole"]
 
 
 def test_evaluate_scores_what_it_can_read_and_names_what_it_cannot(tmp_path):

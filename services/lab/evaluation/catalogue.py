@@ -42,12 +42,17 @@ class Entry:
     referenced: bool = False
 
 
+class _Kind(BaseModel):
+    noise: bool | None = None
+    distant: bool | None = None
+
+
 class _Quake(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
     origin_time: datetime
     latitude: float = Field(ge=-90, le=90)
     longitude: float = Field(ge=-180, le=360)
-    depth_km: float | None = None
+    depth_km: float | None = Field(default=None, ge=-10, le=800)
     magnitude: float = Field(ge=-2, le=10)
     timing: str | None = None
 
@@ -61,8 +66,12 @@ class _Reference(BaseModel):
 def read_entry(folder: Path) -> Entry:
     path, name = folder / "event.json", folder.resolve().name
     described = _validated(path, dict[str, Any], _read_json(path))
-    if described.get("noise") or described.get("distant"):
-        return Entry(name, None, distant=bool(described.get("distant")))
+    kind = _validated(path, _Kind, described)
+    if kind.noise or kind.distant:
+        return Entry(name, None, distant=bool(kind.distant))
+    depths = [key for key in described if key.strip().lower().startswith("depth")]
+    if depths and "depth_km" not in depths:
+        raise InputError(f"{path}: {depths[0]}: give the depth as depth_km, in kilometres")
     quake = _validated(path, _Quake, described)
     time = quake.origin_time.replace(tzinfo=quake.origin_time.tzinfo or UTC).timestamp()
     depth_km = USUAL_DEPTH_KM if quake.depth_km is None else quake.depth_km

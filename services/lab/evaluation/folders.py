@@ -4,9 +4,14 @@ import random
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...bus.json_form import iso_time
 from ...errors import InputError
 from ...ingest.files import Recording, read_recording
 from ...stations import read_stations
+from .catalogue import Entry, read_entry
+
+# Longer than P takes to a regional network, and shorter than the step between time zones.
+EARLIEST_ORIGIN_S = 600.0
 
 
 def find_folders(paths: Sequence[Path]) -> list[Path]:
@@ -19,11 +24,23 @@ def find_folders(paths: Sequence[Path]) -> list[Path]:
             continue
         if not path.is_dir():
             raise InputError(f"{path}: not a folder")
-        inside = [path] if (path / "event.json").exists() else _with_events(path)
+        inside = [path] if (path / "event.json").exists() else _recordings_in(path)
         if not inside:
             raise InputError(f"{path}: no event.json, here or in a folder just below")
         found |= {folder.resolve(): folder for folder in inside}
     return list(found.values())
+
+
+def read_with_entry(folder: Path) -> tuple[Entry, Recording]:
+    """Refuses an origin at another time than the waveforms: every score would be wrong."""
+    entry, recording = read_entry(folder), read_folder(folder)
+    start, end = recording.start_time, recording.end_time
+    if entry.origin and not start - EARLIEST_ORIGIN_S <= entry.origin.time <= end:
+        raise InputError(
+            f"{folder / 'event.json'}: origin_time is not within the waveforms, which run from "
+            f"{iso_time(start)} to {iso_time(end)}: give a local time its UTC offset"
+        )
+    return entry, recording
 
 
 def read_folder(folder: Path) -> Recording:
@@ -42,5 +59,7 @@ def without_some_stations(recording: Recording, share: float, seed: str) -> Reco
     return Recording(s for s in recording.segments if s.channel.station_id not in dropped)
 
 
-def _with_events(parent: Path) -> list[Path]:
-    return sorted(path.parent for path in parent.glob("*/event.json"))
+def _recordings_in(parent: Path) -> list[Path]:
+    """Also those that lack their event.json, so that none is left out of a score in silence."""
+    signs = ("event.json", "waveforms.mseed", "waveforms")
+    return sorted({path.parent for sign in signs for path in parent.glob(f"*/{sign}")})

@@ -8,14 +8,14 @@ from ...ingest.files import Recording, cut_packets
 from ...seismology.travel_times import TravelTimes
 from ...settings.model import Settings
 from ..direct import run_direct
-from .catalogue import read_entry, with_geometry
-from .folders import read_folder, without_some_stations
+from .catalogue import with_geometry
+from .folders import read_with_entry, without_some_stations
 from .scoring import Score, score
 
 
 def evaluate_folder(folder: Path, settings: Settings, drop: float = 0.0, seed: int = 0) -> Score:
     """`drop` is the share of the stations to leave out, at random."""
-    entry, recording = read_entry(folder), read_folder(folder)
+    entry, recording = read_with_entry(folder)
     if drop:
         recording = without_some_stations(recording, drop, f"{seed} {entry.name}")
     if drop or not entry.referenced:

@@ -15,8 +15,8 @@ from ...seismology.geodesy import distance_km
 from ...seismology.travel_times import TravelTimes
 from ...settings.model import Settings
 from ..direct import run_batch
-from ..evaluation.catalogue import Entry, Origin, read_entry
-from ..evaluation.folders import read_folder
+from ..evaluation.catalogue import Entry, Origin
+from ..evaluation.folders import read_with_entry
 
 FARTHEST_KM = 150.0
 P_WITHIN_S, P_WITHIN_S_PER_KM = 1.5, 0.015
@@ -40,12 +40,13 @@ class Observations:
 
 
 def observe(folder: Path, settings: Settings) -> Observations:
-    found = Observations(read_entry(folder))
+    entry, recording = read_with_entry(folder)
+    found = Observations(entry)
     origin = found.entry.origin
     quiet_until = origin.time if origin else -math.inf if found.entry.distant else math.inf
     picker = make_stage(settings)
     picks: dict[str, Pick] = {}
-    for packets in cut_packets(read_folder(folder)):
+    for packets in cut_packets(recording):
         heard = set()
         for message in run_batch(picker, packets):
             if isinstance(message, Pick):
