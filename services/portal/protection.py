@@ -1,15 +1,18 @@
 """What holds for every request: headers that confine a page, and a limit on a body's size."""
 
+import asyncio
 from urllib.parse import urlsplit
 
-from fastapi import HTTPException
+from fastapi import HTTPException, Request
 from starlette.datastructures import MutableHeaders
+from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ..settings.model import Settings
 
 LARGEST_BODY_BYTES = 64 * 1024
 OWN_LIMITS = ("/api/v1/reports", "/fdsnws/")
+BODY_TIMEOUT_S = 10.0
 
 
 def page_policy(settings: Settings) -> str:
@@ -22,6 +25,20 @@ def page_policy(settings: Settings) -> str:
         f"default-src 'self'; img-src {images}; object-src 'none'; base-uri 'none'; "
         "form-action 'self'; frame-ancestors 'none'"
     )
+
+
+async def read_body(request: Request, most_bytes: int) -> bytes:
+    """For the routes of OWN_LIMITS."""
+    body = bytearray()
+    try:
+        async with asyncio.timeout(BODY_TIMEOUT_S):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > most_bytes:
+                    raise HTTPException(413, f"A request may have {most_bytes} bytes")
+    except (TimeoutError, ClientDisconnect):
+        raise HTTPException(408, "The body did not arrive whole") from None
+    return bytes(body)
 
 
 class Protect:

@@ -5,9 +5,8 @@ import time
 from http import HTTPStatus
 from typing import Literal, NamedTuple
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from starlette.requests import ClientDisconnect
 
 from ...bus.json_form import iso_time
 from ...database.channels import channel_epochs
@@ -26,11 +25,11 @@ from ..fdsn.queries import (
     parse,
     parse_posted,
 )
+from ..protection import read_body
 
 router = APIRouter(prefix="/fdsnws", tags=["FDSN"], dependencies=[PUBLIC])
 
 LARGEST_BODY_BYTES = 200_000
-BODY_TIMEOUT_S = 10.0
 MOST_AT_ONCE = 2
 LONGEST_QUEUE_S = 30.0
 XML, TEXT, MINISEED = "application/xml", "text/plain", "application/vnd.fdsn.mseed"
@@ -150,16 +149,10 @@ def _fetch(portal: Portal, asked: Query, selections: list[Selection]) -> bytes:
 
 
 async def _body(request: Request) -> bytes:
-    body = bytearray()
     try:
-        async with asyncio.timeout(BODY_TIMEOUT_S):
-            async for chunk in request.stream():
-                body += chunk
-                if len(body) > LARGEST_BODY_BYTES:
-                    raise Refusal(413, f"the request is longer than {LARGEST_BODY_BYTES} bytes")
-    except (TimeoutError, ClientDisconnect):
-        raise Refusal(400, "the request did not arrive in full") from None
-    return bytes(body)
+        return await read_body(request, LARGEST_BODY_BYTES)
+    except HTTPException as error:  # FDSN has no 408
+        raise Refusal(413 if error.status_code == 413 else 400, error.detail) from None
 
 
 def _answer(content: bytes, media_type: str = XML, status: int = 200) -> Response:

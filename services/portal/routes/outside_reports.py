@@ -1,6 +1,5 @@
 """The way in for other warning systems' reports."""
 
-import asyncio
 import hashlib
 import hmac
 import logging
@@ -9,7 +8,6 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
-from starlette.requests import ClientDisconnect
 
 from ...bus.messages.enums import Status
 from ...bus.messages.report import EEW_REPORTS
@@ -22,12 +20,12 @@ from ...monitoring.logs import Throttle
 from ...settings.partners import Source
 from ..access import UNLIMITED
 from ..dependencies import PortalDep, SettingsDep
+from ..protection import read_body
 from ..publishing import publish_confirmed
 
 log = logging.getLogger(__name__)
 _throttle = Throttle()
 
-BODY_TIMEOUT_S = 10.0
 HTTP_STATUS = {Forbidden: 403, UnknownEvent: 404, TooFast: 429}
 RETRY_SOON = {"Retry-After": "1"}
 
@@ -100,7 +98,7 @@ async def take_report(
 async def _read(request: Request, status: Status | None, source: Source) -> OutsideReport | None:
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type.endswith(("/json", "+json")):
-        told = from_json(await _body(request))
+        told = from_json(await read_body(request, LARGEST_REPORT_BYTES))
         if status not in (None, told.status):
             raise InputError(f"the address says status={status}, but the body {told.status}")
         return told
@@ -108,18 +106,5 @@ async def _read(request: Request, status: Status | None, source: Source) -> Outs
         raise HTTPException(415, "Set Content-Type to application/json or application/xml")
     if status is None:
         raise InputError("QuakeML states no status: add ?status=actual, exercise or test")
-    document = await _body(request)
+    document = await read_body(request, LARGEST_REPORT_BYTES)
     return read_quakeml(document, status, confirm_with_stations=source.confirm_with_stations)
-
-
-async def _body(request: Request) -> bytes:
-    body = bytearray()
-    try:
-        async with asyncio.timeout(BODY_TIMEOUT_S):
-            async for chunk in request.stream():
-                body += chunk
-                if len(body) > LARGEST_REPORT_BYTES:
-                    raise HTTPException(413, f"A report may have {LARGEST_REPORT_BYTES} bytes")
-    except (TimeoutError, ClientDisconnect):
-        raise HTTPException(408, "The body did not arrive whole") from None
-    return bytes(body)
