@@ -6,7 +6,7 @@ import secrets
 import time
 import unicodedata
 from dataclasses import asdict, dataclass, field
-from typing import Literal, get_args
+from typing import Literal
 
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
@@ -19,7 +19,6 @@ from .tables import CREDENTIALS, USERS
 Role = Literal["viewer", "operator", "rescue", "admin"]
 CredentialKind = Literal["session", "token"]
 
-ROLES: tuple[Role, ...] = get_args(Role)
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 256
 
 # Argon2id at the cost that OWASP's Password Storage Cheat Sheet advises.

@@ -1,5 +1,6 @@
 import re
 import time
+from typing import get_args
 
 import pytest
 from click.testing import CliRunner
@@ -9,7 +10,7 @@ from forewave.bus.messages.alert import ALERTS
 from forewave.bus.messages.delivery import DELIVERIES
 from forewave.cli.commands.users import command as users_command
 from forewave.database import accounts, journal, rescue
-from forewave.database.accounts import ROLES
+from forewave.database.accounts import Role
 from forewave.database.connection import DatabaseUnavailable
 from forewave.portal.access import GUARDS
 from forewave.portal.app import create_app, route_modules
@@ -38,7 +39,7 @@ def roles_for(method, path):
     if path.startswith("/api/v1/rescue"):
         return {"rescue", "admin"}
     if method == "GET" or ANYONE_SIGNED_IN.match(f"{method} {path}"):
-        return set(ROLES)
+        return set(get_args(Role))
     return {"operator", "admin"}
 
 
@@ -72,7 +73,7 @@ def test_no_route_is_open_by_mistake_or_to_the_wrong_role(local):
     closed = [(m, r.path) for m, r in every_route() if not OPEN.fullmatch(f"{m} {r.path}")]
     assert len(closed) > 35
     closed.sort(key=lambda route: route == ("DELETE", "/api/v1/session"))  # it ends the token
-    callers = {role: bearer(local.database, role) for role in ROLES}
+    callers = {role: bearer(local.database, role) for role in get_args(Role)}
     callers |= {"nobody": {}, "guesser": {"Authorization": "Bearer fw_guess"}}
     wrong = []
     for method, path in closed:
