@@ -38,7 +38,7 @@ while True:
             break
         sys.exit(record.error().str())
     report = deserialize(record.value(), SerializationContext(topic, MessageField.VALUE))
-    if report["status"] == options.status:
+    if report["status"] == options.status and not report["feed"].startswith("canary-"):
         events[report["feed"], report["event_id"]].append(report)
 
 table = csv.writer(sys.stdout, lineterminator="\n")

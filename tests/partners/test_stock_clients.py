@@ -65,6 +65,7 @@ def test_analyst_example_tabulates_the_reports(portal_alone):
     portal_alone.publish(
         sample_message(EEW_REPORTS, sequence=1, issued_at=NOW + 6.5, magnitude=5.4, **common),
         sample_message(EEW_REPORTS, sequence=2, issued_at=NOW + 9, magnitude=6.1, **common),
+        sample_message(EEW_REPORTS, feed="canary-1", **common),
     )
     command = example("analyst_first_reports.py", portal_alone, "--status", "exercise")
     assert subprocess.check_output(command, text=True).splitlines()[1:] == [
