@@ -2,6 +2,7 @@
 
 import re
 import time
+from typing import get_args
 
 import pytest
 from playwright.sync_api import expect
@@ -14,7 +15,7 @@ from forewave.bus.messages.notice import NOTICES
 from forewave.bus.messages.pick import PICKS
 from forewave.bus.messages.siren_command import SIREN_COMMANDS
 from forewave.database import rescue
-from forewave.database.accounts import ROLES
+from forewave.database.accounts import Role
 from tests.archiver.samples import LIVE, NOON, archive_earthquake, noise, record, seconds_of
 from tests.bus.samples import sample_message
 from tests.portal.accounts import PASSWORD, add_user, sign_in_page
@@ -33,7 +34,7 @@ NOTE_TONES = """
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     with running_site(tmp_path_factory.mktemp("site")) as site:
-        for role in ROLES:
+        for role in get_args(Role):
             add_user(site.database, role, role)
         yield site
 
