@@ -48,12 +48,13 @@ class Turn:
             self._claimed_at = now
             return "claim"
         # If Kafka stalls, the first lane goes ahead unconfirmed, and others give it time to say so.
-        patience_s = self._silence_s / 4
+        # Any sooner, and a merely busy broker would have both lanes send.
+        patience_s = self._silence_s
         if self._won_at is None:
             since = self._claimed_at
             pause_s = patience_s if goes_first else max(LONGEST_STALL_S, self._silence_s)
         else:
-            since, stalled = self._won_at, self._won_at - self._claimed_at > patience_s
+            since, stalled = self._won_at, self._won_at - self._claimed_at > 0.6 * patience_s
             pause_s = PAUSE_AFTER_STALL_S if stalled and not goes_first else 0.0
         return "wait" if 0 <= now - since < pause_s else "send"
 

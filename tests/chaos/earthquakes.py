@@ -12,7 +12,7 @@ from forewave.stations import StationList, read_stations, with_serials
 from tests.shared_data import SHARED
 
 RECORDING = SHARED / "recordings" / "2021-hualien-m5.8"
-NEAREST_STATIONS = 40
+NEAREST_STATIONS = 16  # more, and three brokers and two lanes would outgrow two cores
 BEFORE_S, AFTER_S = 2, 60
 DEGREES_APART = 9
 

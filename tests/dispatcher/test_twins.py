@@ -76,13 +76,22 @@ def mark(lane, state, at):
 
 def test_while_kafka_stalls_the_first_lane_sends_and_the_other_learns_of_it_in_time():
     a, b = Turn("a", DeliverySettings()), Turn("b", DeliverySettings())
-    assert [a.next_step(0, now) for now in (0, 0.1, 0.3)] == ["claim", "wait", "send"]
+    assert [a.next_step(0, now) for now in (0, 0.9, 1.1)] == ["claim", "wait", "send"]
     assert [b.next_step(0, now) for now in (0, 0.2, 3)] == ["wait", "claim", "wait"]
     b.hear(mark("b", "claimed", 0.2), 3.0)
     b.hear(mark("a", "claimed", 0.0), 3.2)
     assert b.next_step(0, 3.2) == "wait"
-    b.hear(mark("a", "sending", 0.3), 3.2)
+    b.hear(mark("a", "sending", 1.1), 3.2)
     assert b.next_step(0, 3.9) == "wait"
+
+
+def test_a_merely_busy_broker_does_not_have_both_lanes_send():
+    a, b = Turn("a", DeliverySettings()), Turn("b", DeliverySettings())
+    assert (a.next_step(0, 0.1), b.next_step(0, 0.2)) == ("claim", "claim")
+    b.hear(mark("b", "claimed", 0.2), 0.5)
+    assert (a.next_step(0, 0.5), b.next_step(0, 0.5)) == ("wait", "send")
+    a.hear(mark("b", "claimed", 0.2), 0.7)
+    assert a.next_step(0, 1.2) == "wait"
 
 
 def test_with_neither_kafka_nor_a_twin_the_other_lane_sends_in_the_end():
