@@ -117,10 +117,12 @@ def roll(system):
     yield
     system.signal(signal.SIGTERM, *first)
     yield
-    for names in first, LANE_B:
-        system.stop(*names)
-        system.start(*names)
-        system.wait_until_ready()
+    system.wait_until_stopped(*first)  # a second signal could end one that is nearly done
+    system.start(*first)
+    system.wait_until_ready()
+    system.stop(*LANE_B)
+    system.start(*LANE_B)
+    system.wait_until_ready()
 
 
 def restart_alone(system, names):

@@ -85,6 +85,9 @@ class Installation:
     def stop(self, *names):
         for name in names:
             self.processes[name].terminate()
+        self.wait_until_stopped(*names)
+
+    def wait_until_stopped(self, *names):
         for name in names:
             assert self.processes[name].wait(60) == 0, f"{name} did not stop cleanly"
             del self.processes[name]
