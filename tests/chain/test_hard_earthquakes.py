@@ -1,5 +1,6 @@
 """Real earthquakes that other systems have got wrong. Simulated."""
 
+import math
 import random
 from dataclasses import replace
 
@@ -106,6 +107,16 @@ def test_observed_shaking_warns_when_the_source_reads_too_low():
     assert concerns(warning, *PLANE.to_degrees(15, -20))
     assert not concerns(warning, *PLANE.to_degrees(80, 0))
     assert not play(recording, settings_with(locator={"observed_shaking": False})).public
+
+
+def test_shaking_that_comes_before_any_report_bears_the_events_name():
+    near = [*sensor("A", 3, 0), *sensor("B", -4, 2)]
+    far = [c for n in range(5) for c in sensor(f"F{n}", 70 * math.cos(n), 70 * math.sin(n))]
+    outcome = play(record([quake(7)], [*near, *far]))
+    first, (event,) = outcome.warnings[0], outcome.events
+    assert first.basis == "shaking"
+    assert first.issued_at < outcome.reports[0].issued_at
+    assert first.event_id == event.event_id
 
 
 def test_one_station_warns_only_its_own_site_and_only_if_asked():

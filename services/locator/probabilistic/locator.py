@@ -110,7 +110,11 @@ class ProbabilisticLocator:
         event.magnitude = magnitude.value
         event.confirmed |= rule is None
         first = event.first
-        event.event_id = event.event_id or event_id(first.status, first.onset, first.station)
+        event.event_id = (
+            event.event_id
+            or self._shaking.name_for(event)
+            or event_id(first.status, first.onset, first.station)
+        )
         picks = list(self._association.picks.values())
         reason = None if event.confirmed else rule
         return next_report(event, magnitude, len(evidence.sites), reason, picks, now, self._lane)

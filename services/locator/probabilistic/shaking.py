@@ -31,6 +31,7 @@ class Episode:
     event_id: str
     began_at: float
     active_at: float
+    has_event: bool = False
     sites: dict[str, ShakenSite] = field(default_factory=dict)
     sequence: int = 0
 
@@ -73,7 +74,7 @@ class ShakingWatch:
         self._shaken = {k: m for k, m in self._shaken.items() if m.issued_at > now - NEIGHBOUR_S}
         changed: dict[str, tuple[Episode, GroundMotion]] = {}
         for motion in self._confirmed(picks):
-            episode = self._episode_for(motion, events, now)
+            episode = self._episode_for(motion, events, picks, now)
             episode.active_at = now
             known = episode.sites.get(motion.station)
             if known is None or motion.intensity >= known.intensity + 0.5:
@@ -81,6 +82,17 @@ class ShakingWatch:
                 changed[episode.event_id] = episode, motion
         reports = [self._report(*entry, "confirmed", now) for entry in changed.values()]
         return reports + self._onsite_reports(now)
+
+    def name_for(self, event: Event) -> str | None:
+        """That of its shaking, if reported first. A dispatcher may read either before the other."""
+        for episode in self._episodes:
+            picks = (event.picks[station] for station in episode.sites if station in event.picks)
+            if not episode.has_event and any(
+                -1 <= episode.began_at - pick.onset <= NEIGHBOUR_S for pick in picks
+            ):
+                episode.has_event = True
+                return episode.event_id
+        return None
 
     def _confirmed(self, picks: Mapping[str, Pick]) -> list[GroundMotion]:
         """Strong shaking that began like a wave, with a neighbour's that did too."""
@@ -104,7 +116,9 @@ class ShakingWatch:
                     confirmed.append(motion)
         return confirmed
 
-    def _episode_for(self, motion: GroundMotion, events: Sequence[Event], now: float) -> Episode:
+    def _episode_for(
+        self, motion: GroundMotion, events: Sequence[Event], picks: Mapping[str, Pick], now: float
+    ) -> Episode:
         for episode in self._episodes:
             if motion.station in episode.sites or any(
                 distance_km(site.latitude, site.longitude, motion.latitude, motion.longitude)
@@ -121,10 +135,8 @@ class ShakingWatch:
             and early_pa_gal(pick) > motion.pga_gal / 1000  # not a tiny foreshock
         ]
         cause = max(causes, key=lambda event: (event.confirmed, event.magnitude), default=None)
-        name = (
-            cause.event_id if cause else event_id(motion.status, motion.start_time, motion.station)
-        )
-        self._episodes.append(Episode(name, motion.start_time, now))
+        name = cause.event_id if cause else _name_after_first_pick(motion, picks)
+        self._episodes.append(Episode(name, motion.start_time, now, has_event=bool(cause)))
         return self._episodes[-1]
 
     def _onsite_reports(self, now: float) -> list[ShakingReport]:
@@ -135,7 +147,7 @@ class ShakingWatch:
                 self._warned_onsite_at[pick.station] = now
                 name = event_id(pick.status, pick.onset, pick.station) + "-onsite"
                 site = _site(pick, intensity_from_pgv(pgv_from_pd_cm_s(pick.pd_cm)))
-                episode = Episode(name, pick.onset, now, {pick.station: site})
+                episode = Episode(name, pick.onset, now, sites={pick.station: site})
                 reports.append(self._report(episode, pick, "onsite", now))
         return reports
 
@@ -155,6 +167,19 @@ class ShakingWatch:
             sites=tuple(sites[:MOST_SITES]),
             lane=self._lane,
         )
+
+
+def _name_after_first_pick(motion: GroundMotion, picks: Mapping[str, Pick]) -> str:
+    """Twin locators agree on that, though they may not on which station shook first."""
+    onsets = [
+        (pick.onset, pick.station)
+        for pick in picks.values()
+        if not pick.rejection
+        and pick.onset > motion.end_time - NEIGHBOUR_S
+        and distance_km(pick.latitude, pick.longitude, motion.latitude, motion.longitude)
+        <= NEIGHBOUR_KM
+    ]
+    return event_id(motion.status, *min(onsets, default=(motion.start_time, motion.station)))
 
 
 def _site(source: GroundMotion | Pick, intensity: float) -> ShakenSite:
