@@ -34,6 +34,7 @@ class Gate:
         self._stop: Control | None = None
         self._warned_at: dict[str, float] = {}  # by event, for real warnings that stand
         self._cancels: dict[tuple[str, str], Alert] = {}  # by status and event
+        self._issued_at: dict[tuple[str, str], float] = {}  # by status and alert
 
     def learn(self, message: object) -> None:
         if isinstance(message, Control) and message.control_id == STOP_SWITCH:
@@ -42,6 +43,9 @@ class Gate:
             self._learn_alert(message)
 
     def _learn_alert(self, alert: Alert) -> None:
+        if (alert.status, alert.alert_id) in self._issued_at:
+            return  # A twin's, which came second and may say something else.
+        self._issued_at[alert.status, alert.alert_id] = alert.issued_at
         if alert.level == "cancel":
             self._cancels[alert.status, alert.event_id] = alert
             if alert.status == "actual":
@@ -82,6 +86,7 @@ class Gate:
     def forget_before(self, time: float) -> None:
         self._warned_at = {event: at for event, at in self._warned_at.items() if at >= time}
         self._cancels = {key: c for key, c in self._cancels.items() if c.issued_at >= time}
+        self._issued_at = {key: at for key, at in self._issued_at.items() if at >= time}
 
     def _cancelled(self, alert: Alert) -> bool:
         cancel = self._cancels.get((alert.status, alert.event_id))

@@ -94,7 +94,8 @@ def cancel(
     counts: Callable[[Alert], bool] = is_live,
 ) -> Alert:
     """Take back every alert of an event. `alerts` are the recent ones, of any event."""
-    by_id = {a.alert_id: a for a in alerts if a.event_id == event_id and counts(a)}
+    of_event = [alert for alert in alerts if alert.event_id == event_id and counts(alert)]
+    by_id = {alert.alert_id: alert for alert in reversed(of_event)}  # The first of each id stands.
     thread = sorted(by_id.values(), key=lambda alert: (alert.sequence, alert.level == "cancel"))
     if not thread:
         raise InputError(f"no recent alert has the event id {event_id!r}")

@@ -55,6 +55,7 @@ class Reader:
         self._group = group
         self._start = start
         self._rewind_s = rewind_s
+        self._merges = len(topics) > 1
         self._throttle = Throttle()
         self._committed: dict[Partition, int] = {}
         self._unread_until: dict[Partition, int] = {}
@@ -99,7 +100,7 @@ class Reader:
         rewinding = self._rewind_s is not None and not self.caught_up
         batch = [received for record in (first, *rest) if (received := self._take(record))]
         if not rewinding:
-            return batch
+            return in_sent_order(batch) if self._merges else batch
         self._history += batch
         if not self.caught_up:
             return []

@@ -22,10 +22,11 @@ def run(service: Service, parts: Collection[str]) -> None:
     """Run these parts until the service is told to stop."""
     with running_channels(service, configured_channels(service.settings, parts)):
         if "policy" in parts:
-            from .policy.stage import make_stage
+            from .policy.stage import make_live_stage
 
             reads = (EEW_REPORTS, SHAKING_REPORTS, ALERTS)
-            run_stage(service, Wiring("dispatcher", make_stage, reads, (ALERTS,), POLICY_REWIND_S))
+            wiring = Wiring("dispatcher", make_live_stage, reads, (ALERTS,), POLICY_REWIND_S)
+            run_stage(service, wiring)
         else:
             service.started()
             service.stop.wait()

@@ -15,7 +15,12 @@ from .live import Follow
 LONGEST_MEMORY_S = 720 * 3600  # the most that delivery.memory_hours may be
 
 FOLLOWS = [
-    Follow(ALERTS, lambda a: (a.alert_id, a.feed, a.status), rewind_s=LONGEST_MEMORY_S),
+    Follow(
+        ALERTS,
+        lambda a: (a.alert_id, a.feed, a.status),
+        rewind_s=LONGEST_MEMORY_S,
+        first_stands=True,
+    ),
     Follow(CONTROLS, lambda control: control.control_id, rewind_s=None, most=10_000),
     Follow(NOTICES, lambda notice: notice.notice_id, rewind_s=LONGEST_MEMORY_S),
     Follow(

@@ -35,6 +35,7 @@ class Follow:
     rewind_s: float | None = 86400.0  # how far back to read at start; None: from the beginning
     most: int = 1000
     keep: Callable[[Any], Any] | None = None  # what to hold instead of it; None forgets it
+    first_stands: bool = False  # else a later message of the same identity replaces it
 
 
 class NotCaughtUp(Exception):
@@ -128,6 +129,8 @@ class LiveView:
         else:
             follow = self._follows[topic_of(message.__class__).name]
             recent, identity = self._recent[follow.topic.name], follow.identity(message)
+            if follow.first_stands and identity in recent:
+                return
             kept = follow.keep(message) if follow.keep else message
             with self._lock:
                 recent.pop(identity, None)

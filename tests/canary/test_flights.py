@@ -54,7 +54,7 @@ def test_a_lost_flight_is_counted_and_names_who_fell_silent():
     good.lanes = {"a", "b"}
     for lane in "ab":
         mark = {"channel": "sirens", "state": "withheld", "lane": lane, "at": ORIGIN}
-        good.hear(DispatchMark(message_id=f"test/{FEED}/x-1-warning", **mark), ORIGIN)
+        good.hear(DispatchMark(message_id=f"test/{FEED}/x-1", **mark), ORIGIN)
     logbook.enter(good)
     assert logbook.is_complete(good) and metric("channel_up", channel="sirens", lane="b") == 1
 

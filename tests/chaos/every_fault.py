@@ -31,11 +31,13 @@ def play(system, fault, strike_after_s=0.0, alone=False):
         next(steps)
         with Trial(system) as trial:
             trial.sleep_until(strike_after_s)
+            if alone:
+                trial.wait_for(Report)
             reports_before = trial.on_topics(Report)
             next(steps)
             trial.wait_until_warned(60)
             next(steps, None)
-            if alone and reports_before:
+            if alone:
                 trial.check_event_went_on(reports_before)
             trial.sleep_until(strike_after_s + SHAKING_GOES_ON_S)
             trial.check()

@@ -37,6 +37,11 @@ def test_an_alert_is_sent_once_however_often_it_comes(bench, channel):
     assert channel.sent == [alert()]
 
 
+def test_a_twins_cancel_that_came_second_for_its_id_takes_nothing_back(bench, channel):
+    bench.deliver(alert(), alert("cancel"))
+    assert channel.sent == [alert()]
+
+
 @pytest.mark.parametrize(
     ("fields", "reason"),
     [

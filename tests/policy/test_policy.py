@@ -3,45 +3,10 @@ from dataclasses import replace
 import pytest
 
 from forewave.bus.alert_reach import concerns
-from forewave.bus.messages.report import OWN_SOURCE, Report
-from forewave.bus.messages.shaking_report import ShakenSite, ShakingReport
 from forewave.dispatcher.policy.stage import make_stage
 from forewave.lab.direct import run_batch
+from tests.policy.evidence import ORIGIN_TIME, report, shaking
 from tests.scenes import DEFAULT, UEEWS, settings_with
-
-ORIGIN_TIME = 1_700_000_000.0
-
-
-def report(sequence=1, magnitude=6.0, **changes):
-    usual = {
-        "status": "actual",
-        "feed": "live",
-        "event_id": "one",
-        "source": OWN_SOURCE,
-        "issued_at": ORIGIN_TIME + 4 + sequence,
-        "state": "confirmed",
-        "origin_time": ORIGIN_TIME,
-        "latitude": 30.0,
-        "longitude": 79.0,
-        "depth_km": 10.0,
-        "station_count": 10,
-        "magnitude_uncertainty": 0.2,
-    }
-    return Report(sequence=sequence, magnitude=magnitude, **usual | changes)
-
-
-def shaking(latitude=30.0):
-    site = ShakenSite(station="XX.A", latitude=latitude, longitude=79.0, intensity=7.0)
-    return ShakingReport(
-        status="actual",
-        feed="live",
-        event_id="shaken",
-        sequence=1,
-        kind="confirmed",
-        issued_at=ORIGIN_TIME + 9,
-        began_at=ORIGIN_TIME + 8,
-        sites=(site,),
-    )
 
 
 def decide(*messages, settings=DEFAULT):
@@ -148,3 +113,9 @@ def test_an_alert_gives_each_place_its_intensity_and_lead_time():
     assert place.lead_time_s == pytest.approx(100.5 * 1.8 / 6 - 5, abs=0.05)
     assert alert.blind_zone_km == pytest.approx(((5 * 6 / 1.8) ** 2 - 100) ** 0.5, abs=0.1)
     assert alert.expires_at > place.s_arrival
+
+
+def test_a_warning_that_reaches_nobody_is_not_repeated_as_wider():
+    settings = settings_with(policy={"min_radius_km": 0, "alert_intensity": 8})
+    alerts = decide(report(1, 5.3), report(2, 5.4), settings=settings)
+    assert [(alert.level, alert.radius_km) for alert in alerts] == [("warning", 0)]

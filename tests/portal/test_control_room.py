@@ -27,6 +27,7 @@ from forewave.portal.control_room.history import History
 from forewave.portal.control_room.network import stations_now
 from forewave.portal.control_room.status import system_status
 from forewave.portal.control_room.traces import Traces
+from forewave.portal.followed import FOLLOWS
 from forewave.portal.live import Follow, LiveView
 from forewave.settings.model import Settings
 from forewave.stations import read_stations
@@ -134,6 +135,16 @@ def test_a_topic_cannot_be_followed_twice():
     topic = all_topics()["alerts"]
     with pytest.raises(ValueError, match="twice"):
         LiveView([Follow(topic, id), Follow(topic, hash)])
+
+
+def test_of_two_alerts_with_one_id_only_the_first_is_kept_and_passed_on():
+    _, warning = earthquake(SETTINGS, "e1", NOON)
+    live, passed_on, topic = LiveView(FOLLOWS), [], all_topics()["alerts"]
+    live.mark_read([topic])
+    live.listen(passed_on.append)
+    live.hear(warning)
+    live.hear(replace(warning, level="cancel"))
+    assert live.recent(topic) == passed_on == [warning]
 
 
 def test_an_earthquake_under_way_follows_its_newest_report_and_then_passes():

@@ -133,7 +133,7 @@ def test_the_stream_tells_of_a_warning_and_its_cancel_but_not_of_the_canary(site
 
         order = {"event_id": "real", "reason": "lightning"}
         api.post("/cancellations", json=order).raise_for_status()
-        assert next_of("alert")["references"] == ["real-1-warning"]
+        assert next_of("alert")["references"] == ["real-1"]
         assert "already cancelled" in api.post("/cancellations", json=order).text
 
         viewer.delete("/session").raise_for_status()

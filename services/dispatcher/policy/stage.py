@@ -1,7 +1,4 @@
-"""The policy's pure core. It alerts on the first decision, on escalation, and to cancel.
-
-Its alerts depend only on the order of the reports, so twins and restarts give the same ids.
-"""
+"""The policy's pure core. It alerts on the first decision, on escalation, and to cancel."""
 
 from dataclasses import replace
 
@@ -12,8 +9,9 @@ from ...bus.messages.shaking_report import ShakingReport
 from ...bus.stage import PerFeed, Stage
 from ...settings.model import Settings
 from .forecast import LINGER_S, Forecaster
+from .ledger import Ledger
 from .levels import RANK, level_of
-from .thread import Thread
+from .thread import Thread, alert_id
 
 WIDER_BY = 2.0  # a warning is repeated when its radius has grown this many times
 TEAM_STATIONS = 4  # a weaker tentative report is not worth waking the team
@@ -67,8 +65,8 @@ class Policy:
         if RANK[level] > thread.rank:
             return self._say(thread, report, level, "source", reason)
         if thread.rank == RANK[level] == RANK["warning"]:
-            warned_km = thread.alerts[-1].radius_km
-            if self._forecaster.radius_km(best) >= WIDER_BY * warned_km:
+            warned_km, radius_km = thread.alerts[-1].radius_km, self._forecaster.radius_km(best)
+            if radius_km > 0 and radius_km >= WIDER_BY * warned_km:
                 return self._say(thread, report, level, "source", f"{reason}: a wider area")
         return []
 
@@ -155,7 +153,7 @@ class Policy:
             alert = self._describe(thread, cause, basis)
         alert = replace(
             alert,
-            alert_id=f"{thread.event_id}-{sequence}-{level}",
+            alert_id=alert_id(thread.event_id, sequence),
             sequence=sequence,
             issued_at=cause.issued_at,
             level=level,
@@ -205,6 +203,12 @@ class Policy:
 
 
 def make_stage(settings: Settings, lane: str = "a") -> Stage:
-    """Lanes do not differ here."""
+    """For a replay, where no one else writes alerts. Lanes do not differ here."""
     forecaster = Forecaster(settings)
     return PerFeed(lambda: Policy(settings, forecaster))
+
+
+def make_live_stage(settings: Settings, lane: str = "a") -> Stage:
+    """It must be given all that is on `alerts`, its own alerts too."""
+    forecaster = Forecaster(settings)
+    return PerFeed(lambda: Ledger(Policy(settings, forecaster)))

@@ -14,6 +14,10 @@ SLOWEST_KM_S = 3.0
 SHAKING_LASTS_S, SHAKING_REACH_KM = 90.0, 200.0
 
 
+def alert_id(event_id: str, sequence: int) -> str:
+    return f"{event_id}-{sequence}"
+
+
 @dataclass
 class Thread:
     event_id: str
