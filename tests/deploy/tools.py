@@ -38,7 +38,7 @@ def run(*command, **options):
 
 
 def helm():
-    return find_helm() or server_missing("Helm")
+    return find_helm() or server_missing("Helm (or micromamba, to fetch it)")
 
 
 def rendered(*arguments, release="forewave"):
