@@ -1,6 +1,7 @@
 """Three Apache Kafka nodes, each a broker and a controller, that can be killed and restarted."""
 
 import json
+import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
@@ -20,16 +21,19 @@ NODES = (1, 2, 3)
 # Each node leads one hop of every warning, so that no loss of a node goes unfelt.
 LEADS = {1: PICKS, 2: EEW_REPORTS, 3: ALERTS}
 
-# The settings that docs/resilience.md recommends.
-QUICK_FAILOVER = {
-    "broker.heartbeat.interval.ms": 200,
-    "broker.session.timeout.ms": 1000,
-    "controller.quorum.fetch.timeout.ms": 1000,
-    "controller.quorum.election.timeout.ms": 500,
-    "controller.quorum.election.backoff.max.ms": 250,
-    "controller.quorum.request.timeout.ms": 1000,
-    "replica.fetch.backoff.ms": 50,
-}
+RECOMMENDED_SESSION_MS = 400
+
+
+def quick_failover(session_ms):
+    """The settings of docs/resilience.md, which give up a broker after this much silence."""
+    return {
+        "broker.heartbeat.interval.ms": session_ms // 5,
+        "broker.session.timeout.ms": session_ms,
+        "controller.quorum.fetch.timeout.ms": 1000,  # two of Kafka's fixed polls (KIP-1236)
+        "controller.quorum.election.timeout.ms": 500,
+        "controller.quorum.election.backoff.max.ms": 250,
+        "replica.fetch.backoff.ms": 50,
+    }
 
 
 class Brokers:
@@ -73,6 +77,11 @@ class Brokers:
         files = self._folder.glob("*/data/__cluster_metadata-0/quorum-state")
         states = [json.loads(file.read_text()) for file in files]
         return max(states, key=lambda state: state["leaderEpoch"])["leaderId"]
+
+    def times_fenced(self):
+        """Once for each broker fault, and more if healthy brokers were given up."""
+        log = (self._folder / "1/kafka.log").read_text()  # a restart replays the whole history
+        return len(re.findall(r"Replayed BrokerRegistrationChangeRecord.* fenced=1,", log))
 
     def wait_until_whole(self):
         """Until every copy is in step, and each partition is back with its first leader."""

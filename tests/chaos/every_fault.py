@@ -10,7 +10,7 @@ from statistics import median
 import pytest
 
 from forewave.bus.messages.report import Report
-from tests.chaos.brokers import QUICK_FAILOVER
+from tests.chaos.brokers import RECOMMENDED_SESSION_MS, quick_failover
 from tests.chaos.faults import FAULTS, nothing
 from tests.chaos.installation import EVERYTHING, PATIENT, installation
 from tests.chaos.trial import LISTENERS, Trial
@@ -18,11 +18,15 @@ from tests.chaos.trial import LISTENERS, Trial
 BASELINES = 3
 STRIKE_BEFORE_WARNING_S = 0.5
 SHAKING_GOES_ON_S = 2
-TUNINGS = {
-    "quick": {"failover": QUICK_FAILOVER},
-    "stock": {"failover": {}},
-    "patient": {"failover": {}, "settings": PATIENT},
-}
+NAMED_TUNINGS = {"stock": {"failover": {}}, "patient": {"failover": {}, "settings": PATIENT}}
+
+
+def chosen_tuning():
+    word = os.environ.get("TUNING") or str(RECOMMENDED_SESSION_MS)
+    if word.isdecimal():
+        return {"failover": quick_failover(int(word))}
+    assert word in NAMED_TUNINGS, f"TUNING must be milliseconds, {' or '.join(NAMED_TUNINGS)}"
+    return NAMED_TUNINGS[word]
 
 
 def play(system, fault, strike_after_s=0.0, alone=False):
@@ -53,9 +57,8 @@ def test_every_fault(servers, tmp_path, subtests):
     words = os.environ.get("FAULTS", "").split(",")
     chosen = {name: fault for name, fault in FAULTS.items() if any(w in name for w in words)}
     assert chosen, f"FAULTS matches none of: {', '.join(FAULTS)}"
-    tuning = TUNINGS[os.environ.get("TUNING") or "quick"]
     count = BASELINES + len(chosen)
-    with installation(tmp_path, servers, trials=count, **tuning) as system:
+    with installation(tmp_path, servers, trials=count, **chosen_tuning()) as system:
         system.start(*EVERYTHING)
         trials = [play(system, nothing) for _ in range(BASELINES)]
         usual_s = {who: median(t.warned_after_s[who] for t in trials) for who in LISTENERS}
@@ -74,7 +77,8 @@ def test_every_fault(servers, tmp_path, subtests):
             print(rows[-1], flush=True)
 
         print(f"\n{trials[0].quake.title}. With no fault the siren sounds", end=" ")
-        print(f"{usual_s['siren']:.2f} s after the origin. Load: {os.getloadavg()[1]:.1f}.\n")
+        print(f"{usual_s['siren']:.2f} s after the origin. Load: {os.getloadavg()[1]:.1f}.")
+        print(f"Brokers fenced: {system.brokers.times_fenced()}.\n")
         print(row("Fault", *(f"Added for the {who}, s" for who in LISTENERS)))
         print(row("---", *["---:"] * len(LISTENERS)), *rows, sep="\n")
         for trial in trials:  # No later restart has repeated an earlier warning.

@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 from forewave.settings.load import load_settings
+from tests.chaos.brokers import RECOMMENDED_SESSION_MS, quick_failover
 from tests.deploy.tools import (
     CHART,
     EXAMPLE,
@@ -162,6 +163,14 @@ def test_twins_stand_apart_roll_in_turn_and_are_not_drained_together(component):
 
 def test_lone_pods_do_not_block_a_drain():
     assert not of_kind(variant("smallest"), "PodDisruptionBudget")
+
+
+def test_strimzi_and_the_manual_have_the_failover_settings_that_were_measured():
+    measured = quick_failover(RECOMMENDED_SESSION_MS)
+    [kafka] = of_kind(variant("example"), "Kafka").values()
+    assert measured.items() <= kafka["spec"]["kafka"]["config"].items()
+    manual = (CHART.parents[2] / "docs/resilience.md").read_text()
+    assert "".join(f"{name}={value}\n" for name, value in measured.items()) in manual
 
 
 def test_the_warning_path_holds_no_database_and_only_dispatchers_can_sound_sirens():

@@ -53,11 +53,15 @@ strimzi:
     requests: {cpu: 500m, memory: 2Gi}
     limits: {memory: 2Gi}
   # How soon the services, and the other brokers, give a dead broker up: see docs/resilience.md.
-  # Raise all three if the brokers can be starved of processor time.
+  # Raise the heartbeat and the session if healthy brokers are fenced.
   requestTimeoutSeconds: 1.5
   config:
-    broker.heartbeat.interval.ms: 250
-    broker.session.timeout.ms: 1500
+    broker.heartbeat.interval.ms: 80
+    broker.session.timeout.ms: 400
+    controller.quorum.fetch.timeout.ms: 1000
+    controller.quorum.election.timeout.ms: 500
+    controller.quorum.election.backoff.max.ms: 250
+    replica.fetch.backoff.ms: 50
   # The type of a listener for partners outside the cluster, such as loadbalancer.
   partnerListener: ""
   # Each gets a user that can read `alerts` and nothing else.
