@@ -97,7 +97,8 @@ def _unhurried_cluster(service: Service) -> Cluster:
 def _check_folder(settings: ArchiveSettings) -> None:
     try:
         settings.waveform_dir.mkdir(parents=True, exist_ok=True)
+        settings.events_dir.mkdir(exist_ok=True)  # a backup looks for it before the first event
         tempfile.TemporaryFile(dir=settings.waveform_dir).close()
     except OSError as error:
         if error.errno != errno.ENOSPC:  # a full disk is waited out, and retention may free it
-            raise InputError(f"{settings.waveform_dir}: cannot write: {error.strerror}") from None
+            raise InputError(f"{settings.data_dir}: cannot write: {error.strerror}") from None

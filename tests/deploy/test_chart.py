@@ -15,6 +15,7 @@ from tests.chaos.brokers import RECOMMENDED_SESSION_MS, quick_failover
 from tests.deploy.tools import (
     CHART,
     EXAMPLE,
+    EXAMPLE_VALUES,
     attempt,
     helm,
     of_kind,
@@ -31,7 +32,8 @@ VARIANTS = {
     "example": EXAMPLE,
     "smallest": settings(
         status="test",
-        image__repository="forewave",
+        image__repository="localhost:5000/forewave",
+        config="[region]",
         existingStationsConfigMap="stations",
         kafka={
             "bootstrapServers": "kafka:9092",
@@ -55,6 +57,7 @@ VARIANTS = {
             "tls": {"caSecret": "ca", "clientSecret": "client"},
             "sasl": {"passwordSecret": "true", "username": 'o"dd: {name'},
         },
+        database__caSecret="database-ca",
         envSecret="all",
         filesSecret="files",
         picker={"replicas": 3, "envSecret": "own"},
@@ -173,6 +176,34 @@ def test_strimzi_and_the_manual_have_the_failover_settings_that_were_measured():
     assert "".join(f"{name}={value}\n" for name, value in measured.items()) in manual
 
 
+def test_strimzis_pods_stand_with_the_rest_and_outlast_an_upgrade():
+    tolerations = [{"key": "warning", "operator": "Exists"}]
+    values = settings(nodeSelector={"pool": "1"}, tolerations=tolerations, priorityClassName="top")
+    resources = rendered(*EXAMPLE, *values)
+    [kafka], [pool] = (of_kind(resources, kind).values() for kind in ("Kafka", "KafkaNodePool"))
+    for owner in (pool["spec"], kafka["spec"]["entityOperator"]):
+        pod = owner["template"]["pod"]
+        assert (pod["tolerations"], pod["priorityClassName"]) == (tolerations, "top")
+        required = pod["affinity"]["nodeAffinity"]["requiredDuringSchedulingIgnoredDuringExecution"]
+        [term] = required["nodeSelectorTerms"]
+        assert term["matchExpressions"] == [{"key": "pool", "operator": "In", "values": ["1"]}]
+    assert "podAntiAffinity" in pool["spec"]["template"]["pod"]["affinity"]
+    assert version("forewave") not in json.dumps([kafka, pool])
+
+
+@pytest.mark.parametrize(("brokers", "copies"), [(1, "1"), (5, "3")])
+def test_the_copies_of_a_topic_do_not_depend_on_who_is_up(brokers, copies):
+    pods = pods_of(rendered(*EXAMPLE, *settings(strimzi__replicas=brokers)))
+    [job] = (pod for name, pod in pods.items() if "-topics-" in name)
+    assert variables(job)["FOREWAVE_KAFKA__REPLICATION_FACTOR"] == copies
+
+
+def test_whole_networks_and_single_hosts_are_accepted():
+    networks = ["0.0.0.0/0", "10.2.0.0/15", "192.0.2.7/32", "2001:db8::/32"]
+    pods = pods_of(rendered(*EXAMPLE, *settings(sensors__allowedNetworks=networks)))
+    assert variables(pods["forewave-ingest-a"])["FOREWAVE_INGEST__ALLOW"] == ",".join(networks)
+
+
 def test_the_warning_path_holds_no_database_and_only_dispatchers_can_sound_sirens():
     for name, pod in pods_of(variant("example")).items():
         if component := re.search("|".join(TWINS), name):
@@ -188,7 +219,7 @@ def test_network_policies_open_just_what_is_used():
         [rule] = policies[f"forewave-{component}"]["spec"]["egress"]
         return {each["port"] for each in rule["ports"]}
 
-    assert calls("picker") == {53, 9094, 9095, 19094}
+    assert calls("picker") == {53, 5353, 9094, 9095, 19094}
     assert calls("dispatcher") >= calls("picker") | {443, 8883}
     assert calls("archiver") == calls("picker") | {5432}
     _, sensors = policies["forewave-ingest"]["spec"]["ingress"]
@@ -201,8 +232,8 @@ def test_new_stations_restart_nothing_and_new_settings_restart_everything():
         return [each["spec"]["template"] for each in of_kind(resources, "Deployment").values()]
 
     before = templates(variant("example"))
-    assert templates(rendered(*EXAMPLE[:2], "--set", "stations=other")) == before
-    changed = rendered(*EXAMPLE, *settings(config="[region]"))
+    assert templates(rendered(*EXAMPLE, f"--set-file=stations={__file__}")) == before
+    changed = rendered(*EXAMPLE, f"--set-file=config={__file__}")
     assert all(new != old for new, old in zip(templates(changed), before, strict=True))
     assert not of_kind(changed, "Job").keys() & of_kind(variant("example"), "Job").keys()
 
@@ -228,6 +259,12 @@ def test_the_longest_release_names_fit_and_differ():
     ("arguments", "said"),
     [
         ([], ["status", "image.repository", "stations", "database.urlSecret", "bootstrapServers"]),
+        (EXAMPLE_VALUES + settings(stations="a,b\n"), ["--set-file config="]),
+        (EXAMPLE_VALUES + settings(stations="../s.csv", config="[region]"), ["not --set"]),
+        (EXAMPLE_VALUES + settings(stations="a,b\n", config="forewave.toml"), ["not --set"]),
+        (EXAMPLE + settings(image__repository="example.org:5000/forewave:1"), ["image.tag"]),
+        (EXAMPLE + settings(sensors__allowedNetworks=["10.1.2.3/24"]), ["10.1.2.3/24"]),
+        (EXAMPLE + settings(ingress__trustedProxies=["10.1.0.0/15"]), ["10.1.0.0/15"]),
         (EXAMPLE + settings(status="live"), ["status"]),
         (EXAMPLE + settings(picker__replica=2), ["replica"]),
         (EXAMPLE + settings(sensors__allowedNetworks=[]), ["sensors.allowedNetworks"]),

@@ -8,6 +8,7 @@ import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import pytest
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
@@ -20,7 +21,7 @@ from forewave.stations import read_stations
 from tests.deploy.containers import get, until_one_warns
 from tests.deploy.kafka_users import client_properties, create_users
 from tests.deploy.kubelet import Kubelet
-from tests.deploy.tools import CHECKOUT, EXAMPLE, rendered, settings
+from tests.deploy.tools import CHECKOUT, EXAMPLE_VALUES, rendered, settings
 from tests.dispatcher.partners.running import webhook_receiver
 from tests.siren.running import siren_process
 
@@ -65,7 +66,15 @@ def subscriber(folder, properties, *arguments):
         process.wait()
 
 
-def test_the_chart_warns(engine, kafka_broker, postgres_url, mosquitto, certificates, tmp_path):
+@pytest.fixture
+def secure_postgres_url(postgres, postgres_url, certificates):
+    with postgres.offering_tls(certificates):
+        yield postgres_url
+
+
+def test_the_chart_warns(
+    engine, kafka_broker, secure_postgres_url, mosquitto, certificates, tmp_path
+):
     name = f"forewave-{uuid.uuid4().hex[:8]}"
     with webhook_receiver() as webhook:
         config = uttarakhand.REGION.read_text() + (
@@ -78,6 +87,9 @@ def test_the_chart_warns(engine, kafka_broker, postgres_url, mosquitto, certific
         values = settings(
             status="actual",
             config=config,
+            stations=uttarakhand.STATIONS.read_text(),
+            database__caSecret="database-ca",
+            strimzi__replicas=1,
             envSecret="variables",
             filesSecret="files",
             dispatcher__envSecret="push",
@@ -88,12 +100,13 @@ def test_the_chart_warns(engine, kafka_broker, postgres_url, mosquitto, certific
             mqtt__broker=f"127.0.0.1:{mosquitto.port}",
             sensors__allowedNetworks=["127.0.0.0/8"],
         )
-        resources = rendered(*EXAMPLE, *values, release=name)
+        resources = rendered(*EXAMPLE_VALUES, *values, release=name)
         passwords = create_users(resources, kafka_broker)
         accounts = {lane: mosquitto.account(lane) for lane in ("dispatcher-a", "dispatcher-b")}
         secrets = {user: {"password": password} for user, password in passwords.items()} | {
             f"{name}-cluster-ca-cert": {"ca.crt": kafka_broker.certificate.read_text()},
-            "forewave-database": {"uri": postgres_url},
+            "forewave-database": {"uri": secure_postgres_url},
+            "database-ca": {"ca.crt": certificates.ca_file.read_text()},
             "forewave-mqtt": {lane: account["password"] for lane, account in accounts.items()},
             "forewave-mqtt-ca": {"ca.crt": certificates.ca_file.read_text()},
             "variables": {"FOREWAVE_PARTNERS__WEBHOOKS__DAM__SECRET": webhook.settings["secret"]},
@@ -119,6 +132,10 @@ def test_the_chart_warns(engine, kafka_broker, postgres_url, mosquitto, certific
             job.succeeded()
         for container in services:
             engine.wait_for(lambda c=container: kubelet.passes_probes(c), container.name)
+        [archiver] = kubelet.named(".archiver")
+        engine.inside(
+            archiver, "sh", "-c", 'tar -cf /dev/null -C "$FOREWAVE_ARCHIVE__DATA_DIR" events'
+        )
         portal = engine.endpoints[f"{name}-portal:8080"]
         partner = f"{name}-partner-metro"
         with (

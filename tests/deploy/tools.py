@@ -19,7 +19,12 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 CHART = CHECKOUT / "deploy/helm/forewave"
 ALERT_RULES = CHART / "files/alerts.yaml"
 DASHBOARD = CHART / "files/dashboard.json"
-EXAMPLE = ["-f", CHART / "example-values.yaml", "--set-file", f"stations={uttarakhand.STATIONS}"]
+EXAMPLE_VALUES = ["-f", CHART / "example-values.yaml"]
+EXAMPLE = [
+    *EXAMPLE_VALUES,
+    f"--set-file=stations={uttarakhand.STATIONS}",
+    f"--set-file=config={uttarakhand.REGION}",
+]
 
 
 def program(name):

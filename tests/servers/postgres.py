@@ -51,6 +51,23 @@ class Postgres:
         finally:
             self.start()
 
+    @contextmanager
+    def offering_tls(self, certificates):
+        files = {"server.crt": certificates.certificate_file, "server.key": certificates.key_file}
+        for name, file in files.items():
+            copy = Path(shutil.copy(file, Path(self._folder, "data", name)))
+            copy.chmod(0o600)
+            os.chown(copy, copy.parent.stat().st_uid, -1)
+        self._set("ssl = on")
+        try:
+            yield
+        finally:
+            self._set("ssl = off")
+
+    def _set(self, assignment):
+        self.execute(f"ALTER SYSTEM SET {assignment}")
+        self.execute("SELECT pg_reload_conf()")
+
     def execute(self, statement):
         import psycopg
 

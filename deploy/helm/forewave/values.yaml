@@ -16,7 +16,7 @@ image:
 stations: ""  # --set-file stations=stations.csv
 existingStationsConfigMap: ""  # with the key `stations`
 
-# Settings as TOML, with no secrets: --set-file config=forewave.toml
+# Required. Settings as TOML, with no secrets: --set-file config=forewave.toml
 # What this chart sets, such as Kafka's address, overrides it.
 config: ""
 profile: default
@@ -30,9 +30,10 @@ envSecret: ""
 filesSecret: ""
 
 kafka:
-  # Required, unless strimzi.enabled, which fills in all of `kafka` but the prefix.
+  # Required, unless strimzi.enabled, which fills in all of `kafka` but the next two.
   bootstrapServers: ""  # HOST:PORT,HOST:PORT
   topicPrefix: ""  # of topics and groups, on a shared cluster
+  replicationFactor: 3  # of each new topic; with Strimzi, at most its replicas
   tls:
     enabled: true
     caSecret: ""  # with the key ca.crt; by default the system's authorities
@@ -73,6 +74,7 @@ database:
   # Required. A Secret that holds postgresql://USER:PASSWORD@HOST/NAME.
   urlSecret: ""
   urlKey: uri
+  caSecret: ""  # with the key ca.crt: the server must then have a certificate from it
 
 mqtt:
   broker: ""  # HOST:PORT. Sirens are off without it.
@@ -181,6 +183,7 @@ podSecurityContext:
   runAsUser: 10001
   runAsGroup: 10001
   fsGroup: 10001
+# These three apply to Strimzi's pods too.
 priorityClassName: ""
 nodeSelector: {}
 tolerations: []

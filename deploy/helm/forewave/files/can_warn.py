@@ -1,4 +1,4 @@
-"""`helm test`: the chain is ready, and the canary's last test earthquake crossed every lane."""
+"""`helm test`: the chain is ready, and the canary's next test earthquake crosses every lane."""
 
 import argparse
 import sys
@@ -14,6 +14,7 @@ parser.add_argument("--canary", required=True)
 parser.add_argument("--lane", action="append", required=True)
 parser.add_argument("--wait", type=float, default=400, help="seconds: more than between flights")
 options = parser.parse_args()
+began_at = time.time()  # an earlier flight may have crossed the pods that an upgrade replaced
 
 
 def read(url):
@@ -31,8 +32,8 @@ def trouble():
         return f"the portal or the canary does not answer: {error}"
     values = {(s.name, s.labels.get("lane")): s.value for f in families for s in f.samples}
     arrived_at = values.get(("forewave_canary_last_arrival_timestamp_seconds", None), 0)
-    if time.time() - arrived_at > 900:
-        return "no test earthquake has become an alert in the last 15 minutes"
+    if arrived_at < began_at:
+        return "no test earthquake has become an alert since this test began"
     for lane in options.lane:
         if not values.get(("forewave_canary_lane_up", lane)):
             return f"lane {lane} did not report the last test earthquake"

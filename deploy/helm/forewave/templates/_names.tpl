@@ -49,6 +49,7 @@ forewave/lane: {{ . }}
 {{- $name := include "forewave.name" . -}}
 bootstrapServers: {{ $name }}-kafka-bootstrap:9093
 topicPrefix: {{ .Values.kafka.topicPrefix | quote }}
+replicationFactor: {{ min .Values.kafka.replicationFactor .Values.strimzi.replicas }}
 tls:
   enabled: true
   caSecret: {{ $name }}-cluster-ca-cert

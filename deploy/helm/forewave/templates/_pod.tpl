@@ -86,6 +86,9 @@ archive:
 {{- if and (eq .component "dispatcher") $v.mqtt.broker $v.mqtt.tls }}
 {{- $_ := set $secrets "mqtt-ca" $v.mqtt.caSecret }}
 {{- end }}
+{{- if has .component (list "archiver" "portal" "jobs") }}
+{{- $_ := set $secrets "database-ca" $v.database.caSecret }}
+{{- end }}
 {{- if has .component (list "dispatcher" "portal") }}
 {{- $_ := set $secrets "secrets" $v.filesSecret }}
 {{- end }}
@@ -135,6 +138,7 @@ envFrom:
   "INGEST__STATUS" $v.status
   "KAFKA__BOOTSTRAP_SERVERS" $kafka.bootstrapServers
   "KAFKA__TOPIC_PREFIX" $kafka.topicPrefix
+  "KAFKA__REPLICATION_FACTOR" $kafka.replicationFactor
   "KAFKA__CREATE_TOPICS" "false"
   "KAFKA__CONNECT_TIMEOUT_S" "300"
   "KAFKA__SECURITY_PROTOCOL" (print ($kafka.sasl.enabled | ternary "SASL_" "") ($kafka.tls.enabled | ternary "SSL" "PLAINTEXT"))
@@ -185,6 +189,10 @@ env:
 {{- range $name, $reference := $secret }}
   - name: FOREWAVE_{{ $name }}
     valueFrom: {secretKeyRef: {{ toJson $reference }}}
+{{- end }}
+{{- if and $v.database.caSecret (hasKey $secret "ARCHIVE__DATABASE_URL") }}
+  - {name: PGSSLMODE, value: verify-full}
+  - {name: PGSSLROOTCERT, value: /etc/forewave/database-ca/ca.crt}
 {{- end }}
 {{- end }}
 

@@ -1,3 +1,4 @@
+{{- /* Not marked `keep`, for the old pods' sake: that makes Helm 3's rollback fail. */ -}}
 apiVersion: v1
 kind: ConfigMap
 metadata:

@@ -1,4 +1,4 @@
-{{- /* Not hooks: a hook would run before Strimzi's cluster exists. The services wait for both. */}}
+{{- /* Not hooks: a hook would run before Strimzi's cluster exists. Use --wait-for-jobs. */}}
 {{- $own := dict "root" . "component" "jobs" }}
 {{- /* A Job cannot be changed, so each revision has new ones, even where the number stays 1. */}}
 {{- $revision := list .Release.Revision .Chart.Version .Chart.AppVersion .Values | toJson | sha256sum | trunc 8 }}
@@ -16,7 +16,7 @@ spec:
     metadata:
       {{- include "forewave.podMetadata" $own | nindent 6 }}
     spec:
-      restartPolicy: OnFailure
+      restartPolicy: Never  # so that a failed pod stays, with its log
       {{- include "forewave.podBasics" $own | nindent 6 }}
       {{- include "forewave.volumes" $own | nindent 6 }}
       containers:

@@ -54,8 +54,10 @@ spec:
     {{- end }}
   egress:
     - ports:
-        - {port: 53, protocol: UDP}
-        - {port: 53}
+        {{- range $dns := list 53 5353 }}{{/* OpenShift's DNS pods listen on the second */}}
+        - {port: {{ $dns }}, protocol: UDP}
+        - {port: {{ $dns }}}
+        {{- end }}
         {{- range toStrings $calls | uniq }}
         - {port: {{ . }}}
         {{- end }}

@@ -2,13 +2,15 @@
 {{- if .enabled }}
 {{- $name := include "forewave.name" $ }}
 {{- $prefix := $.Values.kafka.topicPrefix }}
-{{- $copies := min 3 .replicas }}
+{{- $copies := (include "forewave.kafka" $ | fromYaml).replicationFactor }}
+{{- $placement := include "forewave.strimziPlacement" $ | fromYaml }}
+{{- /* No label names the chart's version: Strimzi would restart every broker at each upgrade. */}}
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaNodePool
 metadata:
   name: {{ $name }}
   labels:
-    {{- include "forewave.labels" $ | nindent 4 }}
+    {{- include "forewave.release" $ | nindent 4 }}
     strimzi.io/cluster: {{ $name }}
   annotations:
     helm.sh/resource-policy: keep
@@ -26,7 +28,13 @@ spec:
     {{- end }}
   template:
     pod:
+      {{- with omit $placement "affinity" }}
+      {{- toYaml . | nindent 6 }}
+      {{- end }}
       affinity:
+        {{- with $placement.affinity }}
+        {{- toYaml . | nindent 8 }}
+        {{- end }}
         podAntiAffinity:
           requiredDuringSchedulingIgnoredDuringExecution:
             - topologyKey: {{ $.Values.topologyKey }}
@@ -39,7 +47,7 @@ kind: Kafka
 metadata:
   name: {{ $name }}
   labels:
-    {{- include "forewave.labels" $ | nindent 4 }}
+    {{- include "forewave.release" $ | nindent 4 }}
   annotations:
     helm.sh/resource-policy: keep  # it holds the registered phones
 spec:
@@ -69,6 +77,11 @@ spec:
       {{- mergeOverwrite $ours .config | toYaml | nindent 6 }}
   entityOperator:
     userOperator: {}
+    {{- with $placement }}
+    template:
+      pod:
+        {{- toYaml . | nindent 8 }}
+    {{- end }}
 ---
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaUser
