@@ -55,7 +55,7 @@ def run(rig: Rig) -> Iterator[Row]:
         player = _Player(chain, ingest, stations, stack)
         for hour in range(hours):
             player.play(seconds, first_hour + hour * hour_s)
-            memory_mb.append(ingest.memory_mb() | chain.memory_mb())
+            memory_mb.append(ingest.heap_mb() | chain.heap_mb())
             (rig.folder / "memory-mb-by-hour.json").write_text(json.dumps(memory_mb))
         events = {alert.event_id for alert in chain.messages(ALERTS) if alert.status == "actual"}
 
@@ -63,7 +63,7 @@ def run(rig: Rig) -> Iterator[Row]:
     early, late = memory_mb[hours // 6 :][:sixth], memory_mb[-sixth:]
     for name in memory_mb[0]:
         figure, baseline = (median(hour[name] for hour in part) for part in (late, early))
-        measure = f"Memory of {name}, late in the day against early"
+        measure = f"Heap of {name}, late in the day against early"
         yield ratio_row(measure, figure, baseline, "MB", at_most=MOST_GROWTH)
     yield Row("Earthquakes alerted in that day", str(len(events)), str(hours), met=bool(events))
 

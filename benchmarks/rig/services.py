@@ -39,6 +39,11 @@ class Services:
     def memory_mb(self) -> dict[str, float]:
         return {name: process.memory_info().rss / 1e6 for name, process in self.processes.items()}
 
+    def heap_mb(self) -> dict[str, float]:
+        """Without the libraries' pages, which Linux drops at will, and so could hide a leak."""
+        sizes = {name: process.memory_info() for name, process in self.processes.items()}
+        return {name: (size.rss - getattr(size, "shared", 0)) / 1e6 for name, size in sizes.items()}
+
     def messages(self, topic: Topic[M]) -> list[M]:
         """All that the topic holds."""
         with Reader(self.cluster, [topic], start="beginning") as reader:
