@@ -17,7 +17,7 @@ from ..database import catalogue, journal
 from ..database.channels import Description, note_channel
 from ..database.connection import Database
 from ..database.event_motions import plan_first_cut
-from ..database.health_history import add_motions
+from ..database.health_history import add_readings, readings_of
 from ..monitoring.logs import Throttle
 from ..settings.archive import ArchiveSettings
 from . import metrics
@@ -139,11 +139,15 @@ class HealthRecorder(DatabaseRecorder):
     batch_size = 30_000  # each batch reads and writes a row for every sensor
 
     def take(self, message: Any) -> None:
-        if message.feed == self._feed:
-            super().take(message)
+        if message.feed != self._feed:
+            return
+        try:
+            self._held.extend(readings_of(message))
+        except (ValueError, OverflowError) as error:  # a time that is not a number
+            self.refuse(repr(message), error)
 
     def store(self, connection: Connection, batch: list[Any]) -> None:
-        add_motions(connection, batch)
+        add_readings(connection, batch)
 
 
 class ChannelRecorder(DatabaseRecorder):

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..monitoring.logs import Throttle
 from ..settings.archive import ArchiveSettings
 from ..settings.sensor_feed import sensor_feed
-from . import housekeeping, metrics
+from . import heap, housekeeping, metrics
 from .recorders import CatalogueRecorder, ChannelRecorder, HealthRecorder, WaveformRecorder
 from .recording import Recording
 
@@ -72,6 +72,7 @@ def _keep_house(service: Service, database: Database, cut_from: Sequence[Recordi
     settings, throttle, expire_at = service.settings, Throttle(60), 0.0
     while not service.stop.wait(1):
         try:
+            heap.give_back_free_pages()
             metrics.FREE.set(shutil.disk_usage(settings.archive.data_dir).free)
             if time.monotonic() >= expire_at:
                 expire_at = time.monotonic() + EXPIRE_EVERY_S

@@ -3,9 +3,9 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Row, delete, select
 
@@ -15,6 +15,20 @@ from .connection import insert_into
 from .tables import STATION_HEALTH
 
 INTERVAL_S = 300
+
+
+class Reading(NamedTuple):
+    """What one message adds to one interval. It is small, since thousands wait for each write."""
+
+    station: str
+    sensor: str
+    start_time: float
+    seconds: int
+    latency_s: float
+    noise_gal: float
+    pga_gal: float
+    set_aside: bool
+    faults: tuple[str, ...]
 
 
 @dataclass(slots=True)
@@ -30,35 +44,46 @@ class Tally:
     set_aside_s: int = 0
     fault_seconds: Counter[str] = field(default_factory=Counter)
 
-    def add(self, motion: GroundMotion, seconds: int) -> None:
-        count = (seconds & ~self.seconds).bit_count()
+    def add(self, reading: Reading) -> None:
+        count = (reading.seconds & ~self.seconds).bit_count()
         if not count:
             return
-        latency_s = motion.issued_at - motion.end_time
-        self.seconds |= seconds
-        self.latency_sum_s += count * latency_s
-        self.latency_min_s = min(self.latency_min_s, latency_s)
-        self.latency_max_s = max(self.latency_max_s, latency_s)
-        self.noise_sum_gal += count * motion.noise_gal if math.isfinite(motion.noise_gal) else 0
-        self.pga_gal = max(self.pga_gal, motion.pga_gal if math.isfinite(motion.pga_gal) else 0)
-        self.set_aside_s += count * is_set_aside(motion)
-        self.fault_seconds.update(dict.fromkeys(motion.faults, count))
+        self.seconds |= reading.seconds
+        self.latency_sum_s += count * reading.latency_s
+        self.latency_min_s = min(self.latency_min_s, reading.latency_s)
+        self.latency_max_s = max(self.latency_max_s, reading.latency_s)
+        self.noise_sum_gal += count * reading.noise_gal
+        self.pga_gal = max(self.pga_gal, reading.pga_gal)
+        self.set_aside_s += count * reading.set_aside
+        self.fault_seconds.update(dict.fromkeys(reading.faults, count))
 
 
-def add_motions(connection: Connection, motions: Iterable[GroundMotion]) -> None:
-    pieces = [(motion, *piece) for motion in motions for piece in _seconds_covered(motion)]
-    if not pieces:
-        return
+def readings_of(motion: GroundMotion) -> Iterator[Reading]:
+    for start_time, seconds in _seconds_covered(motion):
+        yield Reading(
+            station=motion.station,
+            sensor=motion.sensor,
+            start_time=start_time,
+            seconds=seconds,
+            latency_s=motion.issued_at - motion.end_time,
+            noise_gal=motion.noise_gal if math.isfinite(motion.noise_gal) else 0,
+            pga_gal=motion.pga_gal if math.isfinite(motion.pga_gal) else 0,
+            set_aside=is_set_aside(motion),
+            faults=motion.faults,
+        )
+
+
+def add_readings(connection: Connection, readings: Sequence[Reading]) -> None:
     stored: dict[tuple[str, str, float], Row[Any]] = {}
-    for start_time in {start_time for _, start_time, _ in pieces}:
+    for start_time in {reading.start_time for reading in readings}:
         rows = connection.execute(select(STATION_HEALTH).filter_by(start_time=start_time))
         stored.update({(row.station, row.sensor, start_time): row for row in rows})
     tallies: dict[tuple[str, str, float], Tally] = {}
-    for motion, start_time, seconds in pieces:
-        key = motion.station, motion.sensor, start_time
+    for reading in readings:
+        key = reading.station, reading.sensor, reading.start_time
         if key not in tallies:
             tallies[key] = _tally(stored[key]) if key in stored else Tally()
-        tallies[key].add(motion, seconds)
+        tallies[key].add(reading)
     insert = insert_into(connection, STATION_HEALTH)
     sums = {name: insert.excluded[name] for name in Tally.__slots__}
     connection.execute(

@@ -111,6 +111,14 @@ def test_a_sensor_whose_clock_is_years_out_is_filed_under_today(database):
     assert tallies(database)[NOON].latency_min_s == years_s
 
 
+@pytest.mark.parametrize("end_time", [math.nan, math.inf])
+def test_a_motion_with_no_real_time_is_refused_and_the_rest_are_kept(database, end_time, caplog):
+    motions = [motion(NOON), replace(motion(NOON + 1), end_time=end_time), motion(NOON + 2)]
+    record(HealthRecorder(database), motions)
+    assert tallies(database)[NOON].seconds == 0b101
+    assert "cannot archive" in caplog.text
+
+
 def test_retention_spares_the_catalogue(database, archive_settings):
     settings = Settings(archive=archive_settings)
     record(HealthRecorder(database), [motion(NOON)])
