@@ -2,10 +2,11 @@
 
 The services are real processes on Kafka. Each hour holds noise and one earthquake, and the canary
 flies every 20 s of real time. Data that come this fast look late to ingest, so it gets the same
-day over TCP but writes to topics of its own.
+day over TCP but writes to topics of its own. `DAYS=3` in the environment plays three.
 """
 
 import json
+import os
 import socket
 import time
 from collections.abc import Iterator
@@ -39,7 +40,7 @@ READS = {"picker": 1, "locator": 1, "archiver": 3, "portal": 1}
 
 
 def run(rig: Rig) -> Iterator[Row]:
-    hours, hour_s = (2, 600) if rig.quick else (24, 3600)
+    hours, hour_s = (2, 600) if rig.quick else (24 * int(os.environ.get("DAYS", 1)), 3600)
     stations = _nearest_stations()
     recording = simulate([SOURCE], stations, RegionSettings(), start_time=0, duration_s=hour_s)
     seconds = list(cut_packets(recording, status="actual"))
@@ -63,9 +64,9 @@ def run(rig: Rig) -> Iterator[Row]:
     early, late = memory_mb[hours // 6 :][:sixth], memory_mb[-sixth:]
     for name in memory_mb[0]:
         figure, baseline = (median(hour[name] for hour in part) for part in (late, early))
-        measure = f"Heap of {name}, late in the day against early"
+        measure = f"Heap of {name}, late against early"
         yield ratio_row(measure, figure, baseline, "MB", at_most=MOST_GROWTH)
-    yield Row("Earthquakes alerted in that day", str(len(events)), str(hours), met=bool(events))
+    yield Row("Earthquakes alerted meanwhile", str(len(events)), str(hours), met=bool(events))
 
 
 def _nearest_stations() -> StationList:
